@@ -1,0 +1,51 @@
+"""Compile Qiskit circuits to the global Mølmer-Sørensen gates of ion traps.
+
+The names here and in :mod:`qiskit_gms_plugin.synthesis` are the public interface.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qiskit_gms_plugin.device.gates import CollectiveGate as CollectiveGate
+    from qiskit_gms_plugin.device.gates import GMSGate as GMSGate
+    from qiskit_gms_plugin.device.resources import Resources as Resources
+    from qiskit_gms_plugin.device.target import GMSTarget as GMSTarget
+    from qiskit_gms_plugin.program.error_model import ErrorModel as ErrorModel
+    from qiskit_gms_plugin.transpiler.passes import CheckGMSLegality as CheckGMSLegality
+    from qiskit_gms_plugin.transpiler.passes import CountGMSResources as CountGMSResources
+    from qiskit_gms_plugin.transpiler.passes import OptimizeGMS as OptimizeGMS
+    from qiskit_gms_plugin.transpiler.passes import TranslateToGMS as TranslateToGMS
+    from qiskit_gms_plugin.transpiler.preset import (
+        generate_gms_pass_manager as generate_gms_pass_manager,
+    )
+
+# Qiskit imports this package on every transpile, so each name is loaded on first use.
+_HOMES = {
+    "CheckGMSLegality": "transpiler.passes",
+    "CollectiveGate": "device.gates",
+    "CountGMSResources": "transpiler.passes",
+    "ErrorModel": "program.error_model",
+    "GMSGate": "device.gates",
+    "GMSTarget": "device.target",
+    "OptimizeGMS": "transpiler.passes",
+    "Resources": "device.resources",
+    "TranslateToGMS": "transpiler.passes",
+    "generate_gms_pass_manager": "transpiler.preset",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "synthesis":
+        return import_module(f"{__name__}.synthesis")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "synthesis"]

@@ -1,0 +1,128 @@
+"""Linear algebra over GF(2). A vector is an int, and a matrix is a list of rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix = list[int]
+
+# Past this many bits, a round trip through NumPy beats a Python loop.
+_DENSE = 48
+
+
+def bits(vector: int) -> list[int]:
+    """The positions of the ones, in increasing order."""
+    if vector.bit_count() > _DENSE:
+        found: list[int] = np.flatnonzero(unpack([vector], vector.bit_length())).tolist()
+        return found
+    positions = []
+    while vector:
+        low = vector & -vector
+        positions.append(low.bit_length() - 1)
+        vector ^= low
+    return positions
+
+
+def lowest(vector: int) -> int:
+    return (vector & -vector).bit_length() - 1
+
+
+def mask(positions: Iterable[int]) -> int:
+    vector = 0
+    for position in positions:
+        vector |= 1 << position
+    return vector
+
+
+def dot(left: int, right: int) -> int:
+    return (left & right).bit_count() & 1
+
+
+def identity(size: int) -> Matrix:
+    return [1 << index for index in range(size)]
+
+
+def unpack(rows: Sequence[int], width: int) -> NDArray[np.uint8]:
+    size = (width + 7) // 8
+    data = np.frombuffer(b"".join([row.to_bytes(size, "little") for row in rows]), np.uint8)
+    return np.unpackbits(data.reshape(len(rows), size), axis=1, count=width, bitorder="little")
+
+
+def pack(array: NDArray[np.uint8] | NDArray[np.bool_]) -> Matrix:
+    packed = np.packbits(array, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]
+
+
+def transpose(rows: Sequence[int], width: int) -> Matrix:
+    return pack(unpack(rows, width).T)
+
+
+def add(left: Sequence[int], right: Sequence[int]) -> Matrix:
+    return [a ^ b for a, b in zip(left, right, strict=True)]
+
+
+def combine(selection: int, rows: Sequence[int]) -> int:
+    """The sum of the selected rows: a row vector times a matrix."""
+    total = 0
+    for index in bits(selection):
+        total ^= rows[index]
+    return total
+
+
+def multiply(left: Sequence[int], right: Sequence[int]) -> Matrix:
+    if sum(row.bit_count() for row in left) <= _DENSE * len(left):
+        return [combine(row, right) for row in left]
+    width = max(right).bit_length()
+    product = unpack(left, len(right)).astype(np.float32) @ unpack(right, width).astype(np.float32)
+    return pack((product.astype(np.int32) & 1).astype(np.uint8))
+
+
+class Span:
+    """A growing subspace. Each vector carries a tag, and tags add as the vectors do."""
+
+    def __init__(self) -> None:
+        self._rows: dict[int, tuple[int, int]] = {}
+        self.pivots = 0
+
+    def reduce(self, vector: int, tag: int = 0) -> tuple[int, int]:
+        """What is left of a vector, and of its tag, outside the subspace."""
+        while hit := vector & self.pivots:
+            row, row_tag = self._rows[hit & -hit]
+            vector ^= row
+            tag ^= row_tag
+        return vector, tag
+
+    def insert(self, vector: int, tag: int = 0) -> tuple[int, int]:
+        """Add a vector. Returns what ``reduce`` would have: zero if it was not new."""
+        vector, tag = self.reduce(vector, tag)
+        if vector:
+            self._rows[vector & -vector] = vector, tag
+            self.pivots |= vector & -vector
+        return vector, tag
+
+    def echelon(self) -> dict[int, tuple[int, int]]:
+        """The tagged rows of the reduced echelon form, by pivot position."""
+        reduced: dict[int, tuple[int, int]] = {}
+        for pivot in sorted(self._rows, reverse=True):
+            row, tag = self._rows[pivot]
+            for other in bits((row & self.pivots) ^ pivot):
+                row ^= reduced[other][0]
+                tag ^= reduced[other][1]
+            reduced[lowest(pivot)] = row, tag
+        return reduced
+
+
+def rank(rows: Iterable[int]) -> int:
+    span = Span()
+    return sum(1 for row in rows if span.insert(row)[0])
+
+
+def inverse(rows: Sequence[int]) -> Matrix:
+    span = Span()
+    if not all(span.insert(row, 1 << index)[0] for index, row in enumerate(rows)):
+        raise ValueError("The matrix is singular over GF(2).")
+    echelon = span.echelon()
+    return [echelon[index][1] for index in range(len(rows))]

@@ -1,0 +1,117 @@
+"""Single-qubit gates of determinant one: ``(a, b)`` is the matrix ``[[a, -b*], [b, a*]]``."""
+
+from __future__ import annotations
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_gms_plugin.algebra.pauli import X, Y, Z
+
+Gate = tuple[complex, complex]
+Vector = tuple[float, float, float]
+
+# What floating point leaves of a zero after many products.
+NOISE = 1e-11
+
+IDENTITY: Gate = (1 + 0j, 0j)
+UNIT: dict[int, Vector] = {X: (1.0, 0.0, 0.0), Y: (0.0, 1.0, 0.0), Z: (0.0, 0.0, 1.0)}
+
+
+def multiply(later: Gate, earlier: Gate) -> Gate:
+    a, b = later
+    c, d = earlier
+    return a * c - b.conjugate() * d, b * c + a.conjugate() * d
+
+
+def inverse(gate: Gate) -> Gate:
+    return gate[0].conjugate(), -gate[1]
+
+
+def rotation(axis: Vector, angle: float) -> Gate:
+    sine = math.sin(angle / 2)
+    return complex(math.cos(angle / 2), -axis[2] * sine), complex(axis[1] * sine, -axis[0] * sine)
+
+
+def rz(angle: float) -> Gate:
+    return cmath.exp(-0.5j * angle), 0j
+
+
+def equatorial(theta: float, phi: float) -> Gate:
+    return rotation((math.cos(phi), math.sin(phi), 0.0), theta)
+
+
+def axis_and_angle(gate: Gate) -> tuple[Vector, float]:
+    """The rotation that equals the gate, by an angle from 0 to 2 pi."""
+    a, b = gate
+    sine = math.hypot(b.imag, b.real, a.imag)
+    axis = (-b.imag / sine, b.real / sine, -a.imag / sine) if sine else UNIT[Z]
+    return axis, 2 * math.atan2(sine, a.real)
+
+
+def pulled_back_z(gate: Gate) -> Vector:
+    """The axis ``U^dagger Z U``: what a Z after the gate was before it."""
+    a, b = gate
+    product = -2 * a * b
+    return product.real, product.imag, (a * a.conjugate() - b * b.conjugate()).real
+
+
+def rotated(gate: Gate, vector: Vector) -> Vector:
+    """The axis ``U v U^dagger``."""
+    a, b = multiply(multiply(gate, rotation(vector, math.pi)), inverse(gate))
+    return -b.imag, b.real, -a.imag
+
+
+def cross(u: Vector, v: Vector) -> Vector:
+    return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
+
+
+def dot(u: Vector, v: Vector) -> float:
+    return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
+
+
+def normalised(vector: Vector) -> Vector:
+    length = math.hypot(*vector)
+    return vector[0] / length, vector[1] / length, vector[2] / length
+
+
+def angle_about(axis: Vector, start: Vector, end: Vector) -> float:
+    """The rotation about ``axis`` that brings ``start`` closest to ``end``."""
+    start, end = cross(axis, start), cross(axis, end)
+    return math.atan2(dot(axis, cross(start, end)), dot(start, end))
+
+
+def pulse_and_z(gate: Gate) -> tuple[float, float, float]:
+    """``theta, phi, turn`` with ``gate = rz(turn) @ equatorial(theta, phi)``."""
+    a, b = gate
+    if abs(b) < NOISE:
+        return 0.0, 0.0, -2 * cmath.phase(a)
+    if abs(a) < NOISE:
+        return math.pi, 0.0, 2 * cmath.phase(1j * b)
+    return 2 * math.atan2(abs(b), abs(a)), cmath.phase(1j * a * b), -2 * cmath.phase(a)
+
+
+def gate_to_matrix(gate: Gate) -> NDArray[np.complex128]:
+    a, b = gate
+    return np.array([[a, -b.conjugate()], [b, a.conjugate()]])
+
+
+def matrix_to_gate(matrix: NDArray[np.complex128]) -> tuple[Gate, float]:
+    """A unitary as a gate and a global phase."""
+    (a, c), (b, d) = matrix.tolist()
+    phase = cmath.phase(a * d - b * c) / 2
+    scale = cmath.exp(-1j * phase) / math.hypot(abs(a), abs(b))
+    return (a * scale, b * scale), phase
+
+
+# Conjugating by these turns each letter into Z.
+TO_Z: dict[int, Gate] = {
+    X: rotation(UNIT[Y], -math.pi / 2),
+    Y: rotation(UNIT[X], math.pi / 2),
+    Z: IDENTITY,
+}
+FROM_Z = {letter: inverse(gate) for letter, gate in TO_Z.items()}
+FLIP: Gate = (0j, -1j)
+HADAMARD = rotation(normalised((1.0, 0.0, 1.0)), math.pi)

@@ -1,0 +1,1 @@
+"""From a Qiskit circuit to a program, through the portfolio, and back."""

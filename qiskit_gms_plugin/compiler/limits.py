@@ -1,0 +1,62 @@
+"""Refuses circuits far beyond real use before they can exhaust time or memory."""
+
+from __future__ import annotations
+
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.transpiler import TranspilerError
+
+from qiskit_gms_plugin.program.hardware import MAX_QUBITS
+
+MAX_GATES = 10_000_000
+MAX_NESTING = 100
+
+
+def check_limits(circuit: QuantumCircuit) -> None:
+    if circuit.num_qubits > MAX_QUBITS:
+        raise TranspilerError(
+            f"The circuit has {circuit.num_qubits:,} qubits; the limit is {MAX_QUBITS:,}."
+        )
+    _expanded_size(circuit, 0, {})
+
+
+def check_size(size: int) -> None:
+    if size > MAX_GATES:
+        raise TranspilerError(
+            f"The circuit expands to more than {MAX_GATES:,} gates, which is the limit. "
+            "Compile it in parts."
+        )
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise TranspilerError(
+            f"Definitions or control flow are nested more than {MAX_NESTING} deep, which is the "
+            "limit. Flatten the circuit."
+        )
+
+
+def _expanded_size(circuit: QuantumCircuit, depth: int, known: dict[object, int]) -> int:
+    """Each definition is walked once, so that exponential nesting costs linear time."""
+    check_nesting(depth)
+    total = len(circuit.data)
+    for item in circuit.data:
+        if item.is_standard_gate():
+            continue
+        if item.is_control_flow():
+            total += sum(_expanded_size(b, depth + 1, known) for b in item.operation.blocks)
+        elif (body := _user_definition(item)) is not None:
+            key = item.name, body.num_qubits, len(body.data)
+            if key not in known:
+                known[key] = _expanded_size(body, depth + 1, known)
+            total += known[key] - 1
+        check_size(total)
+    check_size(total)
+    return total
+
+
+def _user_definition(item: CircuitInstruction) -> QuantumCircuit | None:
+    """Library gates are skipped: their definitions can be costly, and we rarely use them."""
+    operation = item.operation
+    if type(operation).__module__.startswith(("qiskit.circuit.library", "qiskit_gms_plugin")):
+        return None
+    return getattr(operation, "definition", None)

@@ -1,0 +1,60 @@
+"""The options of a compilation, checked once."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+
+from qiskit.transpiler import Target
+from qiskit.transpiler.passes import HLSConfig
+
+from qiskit_gms_plugin.device.target import GMSTarget
+from qiskit_gms_plugin.program.hardware import require_choice
+from qiskit_gms_plugin.strategies.portfolio import STRATEGIES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """See ``generate_gms_pass_manager``."""
+
+    target: Target | None = None
+    optimization_level: int = 2
+    strategy: str = "auto"
+    seed_transpiler: int | None = None
+    objective: str = "count"
+    preserve: str = "unitary"
+    adaptive: bool = False
+    permute: bool = False
+    qubits_initially_zero: bool = True
+    approximation_degree: float | None = 1.0
+    hls_config: HLSConfig | None = None
+
+    def __post_init__(self) -> None:
+        if self.target is not None and not isinstance(self.target, Target):
+            raise TypeError(
+                f"target must be a Target or None, not {type(self.target).__name__}. "
+                "For a backend, pass backend.target."
+            )
+        require_choice("optimization_level", self.optimization_level, (0, 1, 2, 3))
+        require_choice("strategy", self.strategy, tuple(STRATEGIES))
+        require_choice("objective", self.objective, ("count", "error"))
+        require_choice("preserve", self.preserve, ("unitary", "state", "counts"))
+        seed = self.seed_transpiler
+        if seed is not None and (not isinstance(seed, numbers.Integral) or seed < 0):
+            raise ValueError(f"seed_transpiler must be a non-negative integer, not {seed!r}.")
+        if self.approximation_degree is not None and not 0 <= self.approximation_degree <= 1:
+            raise ValueError(
+                f"approximation_degree must be from 0 to 1, not {self.approximation_degree!r}."
+            )
+        if self.preserve != "unitary" and not self.qubits_initially_zero:
+            raise ValueError(
+                f"preserve={self.preserve!r} assumes that all qubits start in zero. "
+                "Use preserve='unitary' or qubits_initially_zero=True."
+            )
+
+    @property
+    def infidelity_per_rotation(self) -> float:
+        """As in Qiskit, a degree of None means as much as the device errs anyway."""
+        if self.approximation_degree is None:
+            return self.target.errors.local_error if isinstance(self.target, GMSTarget) else 0.0
+        return 1.0 - self.approximation_degree

@@ -1,0 +1,210 @@
+"""Reads a Qiskit circuit into a program."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ClassicalRegister,
+    Clbit,
+    ControlFlowOp,
+    Gate,
+    Operation,
+    ParameterExpression,
+    QuantumCircuit,
+)
+from qiskit.circuit.classical import expr
+from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.quantum_info import Clifford
+from qiskit.synthesis import SuzukiTrotter
+from qiskit.transpiler import TranspilerError
+from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
+
+from qiskit_gms_plugin.algebra import gf2, su2
+from qiskit_gms_plugin.algebra.pauli import X
+from qiskit_gms_plugin.compiler.limits import check_nesting, check_size
+from qiskit_gms_plugin.compiler.standard_gates import RULES
+from qiskit_gms_plugin.constructions.dense_unitary import write_unitary
+from qiskit_gms_plugin.device.gates import GMSGate, angles_of
+from qiskit_gms_plugin.device.legality import NON_GATES
+from qiskit_gms_plugin.device.native import as_native
+from qiskit_gms_plugin.program.angles import Angle, Rounding, as_written
+from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.ops import Cliques, Fence, Program, pair
+
+VARIABLES = "variables"
+"""The one classical wire that stands for all of a circuit's variables."""
+
+
+class Expander(Protocol):
+    def expand(self, builder: Builder, operation: Operation, qubits: Sequence[int]) -> bool:
+        """Write an operation in some better way than its definition, or return False."""
+
+
+class Reader:
+    """Reads one circuit.
+
+    Args:
+        opaque: Names of instructions without a definition that the target runs as they are.
+        expander: Gets the first try at each gate on three qubits or more.
+    """
+
+    def __init__(
+        self,
+        width: int,
+        rounding: Rounding,
+        opaque: Collection[str] = (),
+        expander: Expander | None = None,
+        hls_config: HLSConfig | None = None,
+    ) -> None:
+        self._builder = Builder(width)
+        self._rounding = rounding
+        self._opaque = opaque
+        self._expander = expander
+        self._hls_config = hls_config
+        self._configured = hls_config.methods if hls_config else {}
+        self._size = 0
+
+    def read(self, circuit: QuantumCircuit) -> Program:
+        self._circuit(circuit, range(circuit.num_qubits), circuit.clbits, 0)
+        return self._builder.build()
+
+    def _circuit(
+        self, circuit: QuantumCircuit, wires: Sequence[int], clbits: Sequence[Clbit], depth: int
+    ) -> None:
+        check_nesting(depth)
+        self._size += len(circuit.data) - bool(depth)
+        check_size(self._size)
+        builder = self._builder
+        builder.phase += _angle(circuit.global_phase, "global_phase")
+        wire_of = dict(zip(circuit.qubits, wires, strict=True))
+        clbit_of = dict(zip(circuit.clbits, clbits, strict=True))
+        for item in circuit.data:
+            qubits = [wire_of[qubit] for qubit in item.qubits]
+            name = item.name
+            if name in RULES and item.is_standard_gate():
+                RULES[name](builder, qubits, [_angle(value, name) for value in item.params])
+            else:
+                self._operation(item.operation, qubits, [clbit_of[c] for c in item.clbits], depth)
+
+    def _operation(
+        self, operation: Operation, qubits: list[int], clbits: list[Clbit], depth: int
+    ) -> None:
+        builder, name = self._builder, operation.name
+        operation = as_native(operation)
+        if isinstance(operation, ControlFlowOp) or name == "store":
+            # A condition may read bits that are not among the instruction's own.
+            builder.append(Fence(name, qubits, [*clbits, VARIABLES, *_read_bits(operation)], (operation, clbits)))
+            return
+        if name in NON_GATES and not isinstance(operation, Gate):
+            builder.append(Fence(name, qubits, clbits, (operation, clbits)))
+            return
+        for value in getattr(operation, "params", ()):
+            _require_finite(value, name)
+        if isinstance(operation, GMSGate):
+            self._global_gate(operation, qubits)
+        elif name in self._configured:
+            self._circuit(self._synthesized(operation), qubits, clbits, depth + 1)
+        elif len(qubits) > 2 and self._expander and self._expander.expand(builder, operation, qubits):
+            return
+        elif isinstance(operation, UnitaryGate):
+            write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
+        elif isinstance(operation, PauliEvolutionGate) and self._evolution(operation, qubits):
+            return
+        elif (definition := self._definition(operation)) is not None:
+            self._circuit(definition, qubits, clbits, depth + 1)
+        elif isinstance(operation, Gate) and hasattr(operation, "__array__"):
+            write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
+        elif not isinstance(operation, Gate) and (name in self._opaque or name.startswith("save_")):
+            builder.append(Fence(name, qubits, clbits, (operation, clbits)))
+        else:
+            raise TranspilerError(
+                f"Cannot compile {name!r}: it is opaque, with no definition or matrix. "
+                "Give it a definition, or remove it."
+            )
+
+    def _global_gate(self, gate: GMSGate, qubits: list[int]) -> None:
+        angles = angles_of(gate)
+        if isinstance(angles, Cliques):
+            angles = Cliques([qubits], _angle(angles.angle, "gms"))
+        else:
+            angles = {pair(qubits[i], qubits[j]): _angle(a, "gms") for (i, j), a in angles.items()}
+        self._builder.couple(angles, dict.fromkeys(qubits, X))
+
+    def _evolution(self, gate: PauliEvolutionGate, qubits: list[int]) -> bool:
+        """The rotations of the gate's own product formula, without their CX ladders."""
+        if not isinstance(gate.synthesis, SuzukiTrotter) or gate.synthesis.atomic_evolution:
+            return False
+        terms = gate.synthesis.expand(gate)
+        if any(set(letters) - set("XYZ") for letters, _, _ in terms):
+            return False
+        for letters, indices, angle in terms:
+            placed = [(letter, qubits[i]) for letter, i in zip(letters, indices, strict=True)]
+            x = gf2.mask(qubit for letter, qubit in placed if letter != "Z")
+            z = gf2.mask(qubit for letter, qubit in placed if letter != "X")
+            self._builder.rotate_pauli(x, z, _angle(angle, gate.name))
+        return True
+
+    def _definition(self, operation: Operation) -> QuantumCircuit | None:
+        if isinstance(operation, Clifford):
+            return operation.to_circuit()
+        if isinstance(operation, AnnotatedOperation) or operation.name == "permutation":
+            return self._synthesized(operation)
+        return getattr(operation, "definition", None)
+
+    def _synthesized(self, operation: Operation) -> QuantumCircuit:
+        circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
+        circuit.append(operation, circuit.qubits, circuit.clbits)
+        return unrolled_by_qiskit(circuit, self._hls_config, keep_controlled=True)
+
+
+def unrolled_by_qiskit(
+    circuit: QuantumCircuit, hls_config: HLSConfig | None, keep_controlled: bool = False
+) -> QuantumCircuit:
+    """Qiskit's own high-level synthesis, told that no qubit is known to be zero."""
+    basis = [*get_standard_gate_name_mapping(), *NON_GATES, "gms", "collective", "unitary"]
+    if keep_controlled and not (hls_config and "mcx" in hls_config.methods):
+        basis.append("mcx")
+    unroll = HighLevelSynthesis(hls_config, basis_gates=basis, qubits_initially_zero=False)
+    return unroll(circuit)
+
+
+def _read_bits(operation: Operation) -> list[Any]:
+    """The classical bits that a condition or a store mentions."""
+    holder = [getattr(operation, name, None) for name in ("condition", "target", "lvalue", "rvalue")]
+    bits: list[Any] = []
+    for value in holder:
+        value = value[0] if isinstance(value, tuple) else value
+        for source in [var.var for var in expr.iter_vars(value)] if isinstance(value, expr.Expr) else [value]:
+            if isinstance(source, Clbit | ClassicalRegister):
+                bits += [source] if isinstance(source, Clbit) else list(source)
+    return bits
+
+
+def _angle(value: Any, name: str) -> Angle:
+    if type(value) is not float:
+        if isinstance(value, ParameterExpression) and value.parameters:
+            return value
+        value = float(value)
+    _require_finite(value, name)
+    return as_written(value)
+
+
+def _require_finite(value: Any, name: str) -> None:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise TranspilerError(f"Cannot compile {name!r}: its angle is {value}. Give it a finite one.")
+
+
+def _nearest_unitary(gate: Gate) -> np.ndarray:
+    matrix = np.asarray(gate.to_matrix(), complex)
+    error = np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()
+    if not error < 1e-5:
+        raise TranspilerError(f"Cannot compile {gate.name!r}: its matrix is not unitary.")
+    if error < su2.NOISE / 100:
+        return matrix
+    left, _, right = np.linalg.svd(matrix)
+    return np.asarray(left @ right)

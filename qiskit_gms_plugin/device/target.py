@@ -1,0 +1,152 @@
+"""The trap as a Qiskit target."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from qiskit.circuit import (
+    BoxOp,
+    BreakLoopOp,
+    ContinueLoopOp,
+    Delay,
+    ForLoopOp,
+    Gate,
+    IfElseOp,
+    Measure,
+    Parameter,
+    QuantumCircuit,
+    Reset,
+    SessionEquivalenceLibrary,
+    SwitchCaseOp,
+    WhileLoopOp,
+)
+from qiskit.circuit.library import RGate, RXXGate, RZGate
+from qiskit.transpiler import InstructionProperties, QubitProperties, Target
+
+from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
+from qiskit_gms_plugin.program.error_model import ErrorModel
+from qiskit_gms_plugin.program.hardware import Hardware
+
+_CONTROL_FLOW = {
+    "if_else": IfElseOp,
+    "while_loop": WhileLoopOp,
+    "for_loop": ForLoopOp,
+    "switch_case": SwitchCaseOp,
+    "break_loop": BreakLoopOp,
+    "continue_loop": ContinueLoopOp,
+    "box": BoxOp,
+}
+
+
+class GMSTarget(Target):
+    """An ion trap with global gates.
+
+    Args:
+        num_qubits: The ions in the trap.
+        addressing: What one global gate can do. ``"programmable"``: any angle on each pair.
+            ``"targeted"``: one angle on all pairs of any subset. ``"untargeted"``: one angle on
+            all pairs of the trap.
+        fixed_angle: Every coupling is plus or minus pi/2. Not with ``"untargeted"``.
+        signed_angles: If False, every coupling lies in [0, pi].
+        local: ``"addressed"``: ``r`` and ``rz`` on any qubit. ``"collective"``: ``rz`` on any
+            qubit, and ``collective``, one ``r`` on all of them.
+        errors: The durations and errors. The default is illustrative.
+
+    Each argument is also a read-only attribute.
+    """
+
+    def __new__(cls, *_args: Any, **_kwargs: Any) -> GMSTarget:
+        # Qiskit fixes the width here, before __init__ could check it.
+        hardware = _hardware(*_args, **_kwargs) if _args or _kwargs else Hardware(0)
+        size = hardware.num_qubits
+        qubits = [QubitProperties(t2=hardware.errors.t2) for _ in range(size)]
+        created: GMSTarget = super().__new__(cls, "Ion trap", size, qubit_properties=qubits or None)
+        return created
+
+    def __init__(
+        self,
+        num_qubits: int,
+        *,
+        addressing: str = "programmable",
+        fixed_angle: bool = False,
+        signed_angles: bool = True,
+        local: str = "addressed",
+        errors: ErrorModel | None = None,
+    ) -> None:
+        self._hardware = _hardware(
+            num_qubits,
+            addressing=addressing,
+            fixed_angle=fixed_angle,
+            signed_angles=signed_angles,
+            local=local,
+            errors=errors,
+        )
+        register_equivalences()
+        theta, phi = Parameter("theta"), Parameter("phi")
+        self.add_instruction(GMSGate, name="gms")
+        if local == "collective":
+            self.add_instruction(CollectiveGate, name="collective")
+        else:
+            pulse = InstructionProperties(self.errors.local_duration, self.errors.local_error)
+            self.add_instruction(RGate(theta, phi), {None: pulse})
+        self.add_instruction(RZGate(theta), {None: InstructionProperties(0.0, 0.0)})
+        for instruction in (Measure(), Reset(), Delay(Parameter("t"))):
+            self.add_instruction(instruction)
+        for name, operation in _CONTROL_FLOW.items():
+            self.add_instruction(operation, name=name)
+
+    @property
+    def addressing(self) -> str:
+        return self._hardware.addressing
+
+    @property
+    def fixed_angle(self) -> bool:
+        return self._hardware.fixed_angle
+
+    @property
+    def signed_angles(self) -> bool:
+        return self._hardware.signed_angles
+
+    @property
+    def local(self) -> str:
+        return self._hardware.local
+
+    @property
+    def errors(self) -> ErrorModel:
+        return self._hardware.errors
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "hardware": self._hardware}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._hardware = state["hardware"]
+        register_equivalences()
+
+
+def _hardware(num_qubits: int, *, errors: ErrorModel | None = None, **rules: Any) -> Hardware:
+    hardware = Hardware(num_qubits, errors=ErrorModel() if errors is None else errors, **rules)
+    if not num_qubits:
+        raise ValueError("A trap holds at least one qubit.")
+    return hardware
+
+
+def hardware_of(target: Target | None, width: int) -> Hardware:
+    """A target's rules. Any other than a ``GMSTarget`` is programmable and ``width`` wide."""
+    return target._hardware if isinstance(target, GMSTarget) else Hardware(width)
+
+
+@cache
+def register_equivalences() -> None:
+    """Let Qiskit's own stages reach our gates from the standard ones, and come back."""
+    theta, phi = Parameter("theta"), Parameter("phi")
+    twins: list[tuple[Gate, Gate]] = [
+        (RXXGate(theta), GMSGate(2, theta)),
+        (RGate(theta, phi), CollectiveGate(1, theta, phi)),
+    ]
+    for first, second in twins:
+        for source, image in ((first, second), (second, first)):
+            circuit = QuantumCircuit(image.num_qubits)
+            circuit.append(image, circuit.qubits)
+            SessionEquivalenceLibrary.add_equivalence(source, circuit)

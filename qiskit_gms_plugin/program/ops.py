@@ -1,0 +1,147 @@
+"""A circuit as local gates, ZZ couplings and fences."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from qiskit_gms_plugin.algebra import su2
+from qiskit_gms_plugin.program.angles import Angle
+
+Pair = tuple[int, int]
+"""Two qubits, the smaller first."""
+
+Angles = Mapping[Pair, Angle]
+
+
+def pair(first: int, second: int) -> Pair:
+    return (first, second) if first < second else (second, first)
+
+
+class Cliques(Mapping[Pair, Angle]):
+    """One angle on every pair inside each of some disjoint groups, stored in linear space."""
+
+    def __init__(self, groups: Iterable[Iterable[int]], angle: Angle) -> None:
+        self.groups = [members for group in groups if len(members := sorted(group)) > 1]
+        self.angle = angle
+
+    def __getitem__(self, key: Pair) -> Angle:
+        if key[0] < key[1] and any(key[0] in group and key[1] in group for group in self.groups):
+            return self.angle
+        raise KeyError(key)
+
+    def __iter__(self) -> Iterator[Pair]:
+        for group in self.groups:
+            yield from itertools.combinations(group, 2)
+
+    def __len__(self) -> int:
+        return sum(len(group) * (len(group) - 1) // 2 for group in self.groups)
+
+
+def as_dict(angles: Angles) -> Mapping[Pair, Angle]:
+    """The same angles with constant-time look-up."""
+    return dict.fromkeys(angles, angles.angle) if isinstance(angles, Cliques) else angles
+
+
+def coupled_qubits(angles: Angles) -> Sequence[int]:
+    if isinstance(angles, Cliques):
+        return sorted(itertools.chain.from_iterable(angles.groups))
+    if len(angles) == 1:
+        return next(iter(angles))
+    return sorted(set(itertools.chain.from_iterable(angles)))
+
+
+class Local(NamedTuple):
+    qubit: int
+    gate: su2.Gate
+
+
+class UnboundZ(NamedTuple):
+    """A Z rotation by an angle that is not known yet."""
+
+    qubit: int
+    angle: Angle
+
+
+class Coupling(NamedTuple):
+    """``exp(-i/2 * sum(angle * Z_i Z_j))``: one global gate, if the device allows it."""
+
+    angles: Angles
+    qubits: Sequence[int]
+
+
+class Fence(NamedTuple):
+    """An instruction that no gate on its qubits may cross. ``classical`` are its other wires."""
+
+    name: str
+    qubits: Sequence[int]
+    classical: Sequence[Any]
+    payload: Any
+
+
+Op = Local | UnboundZ | Coupling | Fence
+
+
+@dataclass(frozen=True)
+class Program:
+    """``exp(i * phase)`` times the ops, after which qubit ``q`` sits on ``wires[q]``."""
+
+    num_qubits: int
+    ops: Sequence[Op]
+    phase: Angle = 0.0
+    permutation: Sequence[int] | None = None
+
+    @property
+    def wires(self) -> Sequence[int]:
+        return self.permutation or range(self.num_qubits)
+
+    def num_gates(self) -> int:
+        return sum(type(op) is Coupling for op in self.ops)
+
+    def then_permuted(self, wires: Sequence[int] | None) -> Program:
+        """This program standing for one whose own output was already moved to ``wires``."""
+        if wires is None:
+            return self
+        return replace(self, permutation=[self.wires[wire] for wire in wires])
+
+
+def qubits_of(op: Op) -> Sequence[int]:
+    return (op.qubit,) if isinstance(op, Local | UnboundZ) else op.qubits
+
+
+def relabelled(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:
+    if isinstance(op, Local):
+        return Local(wires[op.qubit], op.gate)
+    if isinstance(op, UnboundZ):
+        return UnboundZ(wires[op.qubit], op.angle)
+    qubits = [wires[qubit] for qubit in op.qubits]
+    if isinstance(op, Fence):
+        return op._replace(qubits=qubits)
+    angles = op.angles
+    if isinstance(angles, Cliques):
+        groups = [[wires[qubit] for qubit in group] for group in angles.groups]
+        return Coupling(Cliques(groups, angles.angle), sorted(qubits))
+    moved = {pair(wires[a], wires[b]): angle for (a, b), angle in angles.items()}
+    return Coupling(moved, sorted(qubits))
+
+
+def inverted(program: Program) -> Program:
+    """The inverse of a program without fences. Its permutation comes last, as always."""
+    ops: list[Op] = []
+    for op in reversed(program.ops):
+        if isinstance(op, Local):
+            ops.append(Local(op.qubit, su2.inverse(op.gate)))
+        elif isinstance(op, UnboundZ):
+            ops.append(UnboundZ(op.qubit, -op.angle))
+        elif isinstance(op, Fence):
+            raise ValueError(f"{op.name!r} has no inverse.")
+        elif isinstance(op.angles, Cliques):
+            ops.append(Coupling(Cliques(op.angles.groups, -op.angles.angle), op.qubits))
+        else:
+            ops.append(Coupling({key: -angle for key, angle in op.angles.items()}, op.qubits))
+    if program.permutation is None:
+        return Program(program.num_qubits, ops, -program.phase)
+    back = sorted(range(program.num_qubits), key=program.permutation.__getitem__)
+    return Program(program.num_qubits, [relabelled(op, back) for op in ops], -program.phase, back)

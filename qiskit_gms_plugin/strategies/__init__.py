@@ -1,0 +1,1 @@
+"""Whole-circuit compilers, and the portfolio that keeps the cheapest result."""

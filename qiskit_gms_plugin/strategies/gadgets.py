@@ -1,0 +1,255 @@
+"""Recognises Toffolis and phase gadgets by what they do, however they are spelled.
+
+A stretch of gates on up to three qubits whose Clifford part is local is nothing but its
+rotations. Those of weight two are couplings. If all share an axis on each qubit, as a Toffoli's
+do, they take three layers: fan in, couple, fan out.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from qiskit_gms_plugin.algebra import gf2, su2
+from qiskit_gms_plugin.algebra.frame import Frame
+from qiskit_gms_plugin.algebra.pauli import LETTERS, SignedPauli, letter_at, single, turned
+from qiskit_gms_plugin.program.angles import HALF_PI, Angle
+from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.ops import Pair, Program, pair, relabelled
+from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence
+from qiskit_gms_plugin.strategies.merging import PauliForm
+from qiskit_gms_plugin.strategies.replay import replay
+
+_MOST_COUPLINGS = 14
+
+_Shape = tuple[tuple[int, int, int | None], ...]
+
+
+class _Gadget(NamedTuple):
+    """The first ``length`` rotations of a block, as ``paulis`` and then local Cliffords."""
+
+    length: int
+    paulis: Sequence[SignedPauli]
+    remainder: Program
+
+
+def rewrite_gadgets(sequence: RotationSequence, uniform: bool) -> Program | None:
+    """The sequence with its gadgets in their cheap form, or None if it has none.
+
+    With ``uniform``, each of a Toffoli's layers couples all three pairs.
+    """
+    rotations = sequence.rotations
+    wires = _Wires(rotations, sequence.num_qubits)
+    found: dict[int, tuple[list[int], list[int], _Gadget]] = {}
+    for start, rotation in enumerate(rotations):
+        if wires.taken[start] or rotation.turns is None or len(wires.qubits[start]) != 2:
+            continue
+        qubits, block = wires.block_from(start)
+        if sum(wires.qubits[index] == wires.qubits[start] for index in block) < 2:
+            continue
+        if (gadget := _recognise(_shape(rotations, block, qubits))) is not None:
+            block = block[: gadget.length]
+            for index in block:
+                wires.taken[index] = True
+            # The third qubit is ready only from its first coupling on.
+            place = next((i for i in block if qubits[2:] and qubits[2] in wires.qubits[i] and len(wires.qubits[i]) == 2), start)
+            found[place] = qubits, block, gadget
+    if not found:
+        return None
+    writer = _Writer(sequence.num_qubits, uniform)
+    for index, rotation in enumerate(rotations):
+        if index in found:
+            qubits, block, gadget = found[index]
+            angles = [rotations[i].angle for i in block if rotations[i].turns is None]
+            writer.gadget(qubits, gadget, angles, wires.letters_after(block, qubits))
+        elif not wires.taken[index]:
+            writer.rotate(rotation.x, rotation.z, rotation.angle)
+    return sequence.close(writer.builder)
+
+
+class _Wires:
+    """Follows each qubit from one rotation to the next."""
+
+    def __init__(self, rotations: Sequence[Rotation], num_qubits: int) -> None:
+        self._rotations = rotations
+        self.qubits = [gf2.bits(x | z) for x, z, _, _ in rotations]
+        self.taken = [False] * len(rotations) + [True]
+        self._next: list[dict[int, int]] = [{}] * len(rotations)
+        upcoming = [len(rotations)] * num_qubits
+        for index in reversed(range(len(rotations))):
+            self._next[index] = {qubit: upcoming[qubit] for qubit in self.qubits[index]}
+            for qubit in self.qubits[index]:
+                upcoming[qubit] = index
+
+    def block_from(self, start: int) -> tuple[list[int], list[int]]:
+        """Up to three qubits, and the run of rotations on them alone that ends in a coupling."""
+        qubits, block = list(self.qubits[start]), [start]
+        heads = dict(self._next[start])
+        waiting: dict[int, list[int]] = {qubit: [] for qubit in qubits}
+        couplings = 1
+        while len(heads) > 1 and couplings < _MOST_COUPLINGS:
+            qubit = min(heads, key=heads.__getitem__)
+            index = heads[qubit]
+            touched = () if self.taken[index] else self.qubits[index]
+            if len(touched) == 1:
+                waiting[qubit].append(index)
+                heads[qubit] = self._next[index][qubit]
+                continue
+            if touched and len(qubits) == 2 and (other := sum(touched) - qubit) not in qubits:
+                qubits.append(other)
+                heads[other], waiting[other] = index, []
+            if not touched or any(member not in heads for member in touched):
+                del heads[qubit]
+                continue
+            for member in touched:
+                block += waiting[member]
+                heads[member], waiting[member] = self._next[index][member], []
+            block.append(index)
+            couplings += 1
+        return qubits, block
+
+    def letters_after(self, block: Sequence[int], qubits: Sequence[int]) -> dict[int, int]:
+        """The axis of each qubit's next coupling. 0 if it has to turn first, or has none."""
+        letters = dict.fromkeys(qubits, 0)
+        for qubit in qubits:
+            own = [index for index in block if qubit in self.qubits[index]]
+            index = self._next[own[-1]][qubit] if own else len(self._rotations)
+            seen = set()
+            while index < len(self._rotations) and len(seen) < 2:
+                seen.add(letter_at(*self._rotations[index][:2], qubit))
+                if len(self.qubits[index]) == 2 and len(seen) == 1:
+                    letters[qubit] = seen.pop()
+                    break
+                index = self._next[index][qubit]
+        return letters
+
+
+def _shape(rotations: Sequence[Rotation], block: Sequence[int], qubits: Sequence[int]) -> _Shape:
+    a, b, c = (*qubits, max(qubits) + 1)[:3]
+    return tuple(
+        (
+            x >> a & 1 | (x >> b & 1) << 1 | (x >> c & 1) << 2,
+            z >> a & 1 | (z >> b & 1) << 1 | (z >> c & 1) << 2,
+            turns,
+        )
+        for x, z, _, turns in map(rotations.__getitem__, block)
+    )
+
+
+@lru_cache(maxsize=8192)
+def _recognise(shape: _Shape) -> _Gadget | None:
+    """The longest start of a block that is cheaper as a gadget."""
+    frame = Frame(3)
+    paulis: list[SignedPauli] = []
+    best = None
+    couplings = 0
+    for length, (x, z, turns) in enumerate(shape, 1):
+        if turns is None:
+            paulis.append(frame.pull_back(x, z))
+        else:
+            frame.turn(x, z, turns)
+        if (x | z).bit_count() == 2:
+            couplings += 1
+            if turns is not None and frame.is_local() and _layers(paulis) < couplings:
+                best = length, list(paulis)
+    if best is None:
+        return None
+    length, paulis = best
+    frame = Frame(3)
+    cliffords = [Rotation(x, z, turns * HALF_PI, turns) for x, z, turns in shape[:length] if turns]
+    for x, z, _, turns in cliffords:
+        frame.turn(x, z, turns or 0)
+    sequence = RotationSequence(3, cliffords, [su2.IDENTITY] * 3, 0.0)
+    return _Gadget(length, paulis, replay(PauliForm(sequence, [], [], frame), []))
+
+
+def _layers(paulis: Sequence[SignedPauli]) -> int:
+    weights = [(x | z).bit_count() for x, z, _ in paulis]
+    if 3 not in weights:
+        return weights.count(2)
+    full_x, full_z, _ = paulis[weights.index(3)]
+    shared = all(x == full_x & (x | z) and z == full_z & (x | z) for x, z, _ in paulis)
+    return 3 if shared else _MOST_COUPLINGS
+
+
+class _Writer:
+    """Writes rotations, and keeps the layers they will land in to pick each Toffoli's target."""
+
+    def __init__(self, num_qubits: int, uniform: bool) -> None:
+        self.builder = Builder(num_qubits)
+        self._uniform = uniform
+        # For each qubit: its axis, the first layer with that axis, and its first idle layer.
+        self._clocks = dict.fromkeys(range(num_qubits), (0, 0, 0))
+
+    def rotate(self, x: int, z: int, angle: Angle) -> None:
+        self.builder.rotate_pauli(x, z, angle)
+        _tick(self._clocks, {qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)})
+
+    def gadget(
+        self, qubits: list[int], gadget: _Gadget, angles: list[Angle], upcoming: dict[int, int]
+    ) -> None:
+        spread = [1 << qubit for qubit in qubits]
+        rotations = [
+            (gf2.combine(x, spread), gf2.combine(z, spread), -angle if sign else angle)
+            for (x, z, sign), angle in zip(gadget.paulis, angles, strict=True)
+        ]
+        if full := [(x, z) for x, z, _ in rotations if (x | z).bit_count() == 3]:
+            self._toffoli({q: letter_at(*full[0], q) for q in qubits}, rotations, upcoming)
+        else:
+            for rotation in rotations:
+                self.rotate(*rotation)
+        self.builder.phase += gadget.remainder.phase
+        for op in gadget.remainder.ops:
+            self.builder.append(relabelled(op, qubits))
+
+    def _toffoli(
+        self, axes: dict[int, int], rotations: list[tuple[int, int, Angle]], upcoming: dict[int, int]
+    ) -> None:
+        def delay(fan: dict[int, int]) -> tuple[int, int]:
+            clocks = {qubit: self._clocks[qubit] for qubit in axes}
+            for layer in (fan, axes, fan):
+                _tick(clocks, layer)
+            ready = [clocks[q][1 if upcoming[q] == fan[q] else 2] for q in axes]
+            return sum(ready), -sum(upcoming[q] == fan[q] for q in axes)
+
+        fans = [axes | {q: letter} for q in axes for letter in LETTERS if letter != axes[q]]
+        fan = min(fans, key=delay)
+        edges = [
+            edge
+            for edge in itertools.combinations(sorted(axes), 2)
+            if self._uniform or any(fan[qubit] != axes[qubit] for qubit in edge)
+        ]
+        inner: dict[Pair, Angle] = {}
+        local = []
+        for x, z, angle in rotations:
+            if (x | z).bit_count() == 1:
+                self.builder.rotate_pauli(x, z, angle)
+                continue
+            image = (x, z, 0)
+            for first, second in edges:
+                (x1, z1), (x2, z2) = single(first, fan[first]), single(second, fan[second])
+                image = turned(image, (x1 | x2, z1 | z2), 1)
+            angle = -angle if image[2] else angle
+            if len(support := gf2.bits(image[0] | image[1])) == 1:
+                local.append((image[0], image[1], angle))
+            else:
+                inner[pair(*support)] = inner.get(pair(*support), 0.0) + angle
+        self.builder.couple(dict.fromkeys(edges, HALF_PI), fan)
+        for rotation in local:
+            self.builder.rotate_pauli(*rotation)
+        self.builder.couple(inner, axes)
+        self.builder.couple(dict.fromkeys(edges, -HALF_PI), fan)
+        for layer in (fan, axes, fan):
+            _tick(self._clocks, layer)
+
+
+def _tick(clocks: dict[int, tuple[int, int, int]], axes: dict[int, int]) -> None:
+    for qubit, letter in axes.items():
+        if clocks[qubit][0] != letter:
+            clocks[qubit] = letter, clocks[qubit][2], clocks[qubit][2]
+    if len(axes) > 1:
+        after = 1 + max(clocks[qubit][1] for qubit in axes)
+        for qubit, letter in axes.items():
+            clocks[qubit] = letter, clocks[qubit][1], max(clocks[qubit][2], after)

@@ -1,0 +1,147 @@
+"""The Pauli-frame strategy: run the rotations in whatever frame suits, and one Clifford last.
+
+This is van de Wetering's Algorithm 1, which spends a gate on each rotation, with the free
+choices of each gate spent on the rotations that follow and on a cheap final Clifford.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.pauli import Letters, letters_to_paulis, paulis_to_letters
+from qiskit_gms_plugin.constructions.clifford_shears import MOST_SHEARS, clifford_shears
+from qiskit_gms_plugin.constructions.clifford_transvections import clifford_transvections
+from qiskit_gms_plugin.constructions.moves import Move
+from qiskit_gms_plugin.constructions.polarity import all_images
+from qiskit_gms_plugin.program.ops import Program
+from qiskit_gms_plugin.strategies.agenda import Agenda, Window, chunks_of
+from qiskit_gms_plugin.strategies.greedy_shears import ShearChoice, batch_shears
+from qiskit_gms_plugin.strategies.greedy_transvections import choose_targeted, choose_untargeted
+from qiskit_gms_plugin.strategies.merging import PauliForm
+from qiskit_gms_plugin.strategies.outlook import Outlook, Tuning
+from qiskit_gms_plugin.strategies.replay import Run, Step, replay
+from qiskit_gms_plugin.strategies.settings import Settings
+
+_DEEPEST = 5
+
+# A search that is this far behind after this many gates will not catch up.
+_HOPELESS = 1.5
+_PROBATION = 48
+
+
+class Plan(NamedTuple):
+    gates: int
+    steps: Sequence[Step]
+
+
+class FrameSearch:
+    """Plans for one Pauli form. ``work`` counts what they took, the same on every machine."""
+
+    def __init__(self, form: PauliForm, settings: Settings) -> None:
+        self.form = form
+        self.work = 0
+        self._settings = settings
+        self._size = size = form.sequence.num_qubits
+        self._tableau = paulis_to_letters(form.frame.rows, size)
+        self._late = [] if settings.starts_in_zero else _free_at_the_end(form, self._tableau)
+        early = sorted(set(range(len(form.paulis))).difference(self._late))
+        self.num_rotations = len(early)
+        self._chunks = chunks_of(form.paulis, early, size)
+
+    def program(self, plan: Plan) -> Program:
+        late = paulis_to_letters([self.form.paulis[index] for index in self._late], self._size)
+        if not self._late:
+            return replay(self.form, plan.steps)
+        for step in plan.steps:
+            if not isinstance(step, Run):
+                step.move(late)
+        return replay(self.form, [*plan.steps, Run(self._late, late)])
+
+    def plan(self, tuning: Tuning, rng: np.random.Generator, limit: float) -> Plan | None:
+        """A plan of at most ``limit`` gates, if this tuning finds one."""
+        agenda = Agenda(self._chunks, self._tableau)
+        gates = 0
+        while window := agenda.next_window(32 + 3 * self._size, _DEEPEST):
+            gates += self._advance(agenda, window, Outlook(window, agenda.tableau, tuning, rng), tuning)
+            if gates > limit or self._is_hopeless(agenda, gates, limit):
+                return None
+        for moves in self._endings(agenda.tableau, limit - gates):
+            cost = sum(self._cost(move) for move in moves)
+            if gates + cost <= limit:
+                return Plan(gates + cost, [*agenda.steps, *moves])
+        return None
+
+    def _is_hopeless(self, agenda: Agenda, gates: int, limit: float) -> bool:
+        # Giving up is safe only if another candidate already meets this strategy's own bound.
+        if gates < _PROBATION or limit > self.num_rotations + MOST_SHEARS:
+            return False
+        return gates * self.num_rotations > _HOPELESS * limit * (agenda.num_run + _PROBATION)
+
+    def _cost(self, move: Move) -> int:
+        if not self._settings.hardware.uniform:
+            return int(move.entangles)
+        return self._settings.lowering.count(move.angles)
+
+    def _advance(self, agenda: Agenda, window: Window, outlook: Outlook, tuning: Tuning) -> int:
+        """Take one step, and return its global gates."""
+        hardware = self._settings.hardware
+        any_angle = not hardware.fixed_angle
+        moves: Sequence[Move]
+        self.work += 3
+        if hardware.addressing == "untargeted":
+            moves = [choose_untargeted(outlook, tuning.shielded)]
+        elif hardware.addressing == "targeted":
+            if isinstance(chosen := choose_targeted(outlook, any_angle), int):
+                agenda.run([int(window.columns[chosen])])
+                return 1
+            moves = [chosen]
+        else:
+            front = window.letters[:, : outlook.front].copy()
+            choice = ShearChoice(outlook, any_angle)
+            self.work += choice.evaluations
+            if (batch := batch_shears(front, 3 * choice.completed() + 1)) is None:
+                agenda.run(window.columns[choice.coupled].tolist())
+                agenda.apply(choice.shear())
+                return 1
+            moves = batch
+        for move in moves:
+            agenda.apply(move)
+        return sum(self._cost(move) for move in moves)
+
+    def _endings(self, tableau: Letters, limit: float) -> Iterator[Sequence[Move]]:
+        """Ways to make the final Clifford local, the cheapest first."""
+        settings = self._settings
+        most = int(min(limit, MOST_SHEARS))
+        self.work += 4 * most * most
+        shears = clifford_shears(tableau, settings.permute, most)
+        endings: list[Sequence[Move]] = [] if shears is None else [shears]
+        if settings.hardware.uniform:
+            best = min(limit, sum(map(self._cost, shears)) if shears is not None else math.inf)
+            if best > 1:
+                self.work += 3 * self._size
+                moves = clifford_transvections(tableau, settings.permute, best)
+                endings += [] if moves is None else [moves]
+        return iter(sorted(endings, key=lambda moves: sum(map(self._cost, moves))))
+
+
+def _free_at_the_end(form: PauliForm, tableau: Letters) -> list[int]:
+    """The rotations that can wait until after the final Clifford, and are local there."""
+    local = set(letters_to_paulis(all_images(tableau)))
+    later = gf2.Span()
+    duals: list[int] = []
+    free = []
+    size = len(tableau)
+    for index in reversed(range(len(form.paulis))):
+        x, z, _ = form.paulis[index]
+        if (x, z) in local and not any(gf2.dot(x | z << size, dual) for dual in duals):
+            free.append(index)
+        elif later.insert(z | x << size)[0]:
+            duals.append(z | x << size)
+            if len(duals) == 2 * size:
+                break
+    return free[::-1]

@@ -1,0 +1,29 @@
+"""Everything that one compilation is told."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from qiskit_gms_plugin.lowering.layers import Lowering
+from qiskit_gms_plugin.program.angles import Rounding
+from qiskit_gms_plugin.program.hardware import Hardware
+
+
+@dataclass(frozen=True)
+class Settings:
+    """``permute`` lets qubits end on other wires. ``effort`` is this program's share of search."""
+
+    hardware: Hardware
+    level: int = 2
+    strategy: str = "auto"
+    objective: str = "count"
+    permute: bool = False
+    starts_in_zero: bool = False
+    seed: int = 0
+    effort: float = 1.0
+    rounding: Rounding = field(default_factory=Rounding)
+
+    @cached_property
+    def lowering(self) -> Lowering:
+        return Lowering(self.hardware)

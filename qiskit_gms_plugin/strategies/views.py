@@ -1,0 +1,55 @@
+"""The forms of one unitary program that strategies share, each computed at most once."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from qiskit_gms_plugin.program.ops import Program, inverted
+from qiskit_gms_plugin.program.rotations import RotationSequence, program_to_rotations
+from qiskit_gms_plugin.strategies.folding import fold
+from qiskit_gms_plugin.strategies.gadgets import rewrite_gadgets
+from qiskit_gms_plugin.strategies.merging import PauliForm, pauli_form
+from qiskit_gms_plugin.strategies.settings import Settings
+
+
+class Views:
+    """``program`` is the source, or if ``backwards`` its inverse."""
+
+    def __init__(self, program: Program, settings: Settings, backwards: bool = False) -> None:
+        self.program = program
+        self.settings = settings
+        self._backwards = backwards
+        self.layered_gates: float = 0
+
+    def restore(self, result: Program) -> Program:
+        """Turn an equivalent of the sequence into an equivalent of the source."""
+        result = result.then_permuted(self.program.permutation)
+        return inverted(result) if self._backwards else result
+
+    @cached_property
+    def inverse(self) -> Views:
+        return Views(inverted(self.program), self.settings, not self._backwards)
+
+    @cached_property
+    def sequence(self) -> RotationSequence:
+        return program_to_rotations(self.program, self.settings.rounding)
+
+    @cached_property
+    def is_clifford(self) -> bool:
+        return all(rotation.turns is not None for rotation in self.sequence.rotations)
+
+    @cached_property
+    def form(self) -> PauliForm:
+        return pauli_form(self.sequence, self.settings.rounding)
+
+    @cached_property
+    def with_gadgets(self) -> Program | None:
+        return rewrite_gadgets(self.sequence, self.settings.hardware.uniform)
+
+    @cached_property
+    def folded(self) -> Views | None:
+        """The program after folding blocks and dropping swaps, if that saves couplings."""
+        if self.is_clifford:
+            return None
+        program = fold(self.program, self.settings.rounding, permute=self.settings.permute)
+        return program and Views(program, self.settings, self._backwards)

@@ -1,0 +1,1 @@
+"""Passes, stage plugins and synthesis plugins for Qiskit's transpiler."""

@@ -1,0 +1,86 @@
+"""The passes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qiskit.converters import dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import AnalysisPass, Target, TransformationPass
+
+from qiskit_gms_plugin.compiler.options import Options
+from qiskit_gms_plugin.compiler.pipeline import compile_circuit
+from qiskit_gms_plugin.device.legality import violations
+from qiskit_gms_plugin.device.resources import count_resources
+from qiskit_gms_plugin.device.target import hardware_of
+from qiskit_gms_plugin.transpiler.layout import record_layout, spare_wires
+
+
+class OptimizeGMS(TransformationPass):
+    """Compiles any circuit to as few global gates as it can find.
+
+    Args:
+        target: The device. By default it is programmable and as wide as the circuit.
+        optimization_level: From 0, which only translates, to 3.
+        permute: From level 2, let qubits end on other wires, as ``circuit.layout`` then tells.
+        options: ``strategy``, ``seed_transpiler``, ``objective``, ``preserve``, ``adaptive``,
+            ``qubits_initially_zero``, ``approximation_degree`` and ``hls_config``, as in
+            :func:`generate_gms_pass_manager`.
+    """
+
+    def __init__(
+        self,
+        target: Target | None = None,
+        optimization_level: int = 2,
+        *,
+        permute: bool = False,
+        **options: Any,
+    ) -> None:
+        super().__init__()
+        self._options = Options(
+            target=target, optimization_level=optimization_level, permute=permute, **options
+        )
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        options = self._options
+        clean = spare_wires(dag, self.property_set) if options.qubits_initially_zero else []
+        compiled = compile_circuit(dag_to_circuit(dag, copy_operations=False), options, clean)
+        record_layout(self.property_set, dag, compiled.dag, compiled.permutation)
+        return compiled.dag
+
+
+class TranslateToGMS(OptimizeGMS):
+    """Rewrites each gate in the device's own, and merges only single-qubit gates."""
+
+    def __init__(self, target: Target | None = None, *, qubits_initially_zero: bool = True) -> None:
+        super().__init__(target, 0, qubits_initially_zero=qubits_initially_zero)
+
+
+class CountGMSResources(AnalysisPass):
+    """Sets ``property_set["gms_resources"]`` to the circuit's :class:`Resources` on a device."""
+
+    def __init__(self, target: Target | None = None) -> None:
+        super().__init__()
+        self._errors = hardware_of(target, 0).errors
+
+    def run(self, dag: DAGCircuit) -> None:
+        circuit = dag_to_circuit(dag, copy_operations=False)
+        self.property_set["gms_resources"] = count_resources(circuit, self._errors)
+
+
+class CheckGMSLegality(AnalysisPass):
+    """Holds a circuit to a device's rules, control flow included.
+
+    Sets ``property_set["gms_legal"]``, and ``property_set["gms_violations"]`` to one sentence
+    for each fault. The range of an unbound angle is checked only once it is bound.
+    """
+
+    def __init__(self, target: Target | None = None) -> None:
+        super().__init__()
+        self._target = target
+
+    def run(self, dag: DAGCircuit) -> None:
+        circuit = dag_to_circuit(dag, copy_operations=False)
+        found = list(violations(circuit, hardware_of(self._target, circuit.num_qubits)))
+        self.property_set["gms_violations"] = found
+        self.property_set["gms_legal"] = not found

@@ -84,13 +84,14 @@ class GMSTarget(Target):
         )
         register_equivalences()
         theta, phi = Parameter("theta"), Parameter("phi")
+        qubits = [(qubit,) for qubit in range(num_qubits)]
         self.add_instruction(GMSGate, name="gms")
         if local == "collective":
             self.add_instruction(CollectiveGate, name="collective")
         else:
             pulse = InstructionProperties(self.errors.local_duration, self.errors.local_error)
-            self.add_instruction(RGate(theta, phi), {None: pulse})
-        self.add_instruction(RZGate(theta), {None: InstructionProperties(0.0, 0.0)})
+            self.add_instruction(RGate(theta, phi), dict.fromkeys(qubits, pulse))
+        self.add_instruction(RZGate(theta), dict.fromkeys(qubits, InstructionProperties(0.0, 0.0)))
         for instruction in (Measure(), Reset(), Delay(Parameter("t"))):
             self.add_instruction(instruction)
         for name, operation in _CONTROL_FLOW.items():

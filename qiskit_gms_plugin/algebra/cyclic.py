@@ -30,8 +30,8 @@ def cyclic_blocks(matrix: Sequence[int]) -> list[CyclicBlock]:
     blocks = []
     remaining = size
     while remaining:
-        vectors = _orbit(gf2.combine(rng.getrandbits(size), vector_space), matrix)
-        functionals = _orbit(gf2.combine(rng.getrandbits(size), functional_space), transposed)
+        vectors = orbit(gf2.combine(rng.getrandbits(size), vector_space), matrix)
+        functionals = orbit(gf2.combine(rng.getrandbits(size), functional_space), transposed)
         if not vectors or len(vectors) != len(functionals):
             continue
         hankel = _pairing(vectors, functionals, size)
@@ -48,7 +48,7 @@ def cyclic_blocks(matrix: Sequence[int]) -> list[CyclicBlock]:
     return blocks
 
 
-def _orbit(vector: int, matrix: Sequence[int]) -> gf2.Matrix:
+def orbit(vector: int, matrix: Sequence[int]) -> gf2.Matrix:
     span, orbit = gf2.Span(), []
     while span.insert(vector)[0]:
         orbit.append(vector)

@@ -9,6 +9,7 @@ from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_gms_plugin.device.target import GMSTarget
+from qiskit_gms_plugin.extras import import_extra
 from qiskit_gms_plugin.program.hardware import require_choice
 from qiskit_gms_plugin.strategies.portfolio import STRATEGIES
 
@@ -37,6 +38,8 @@ class Options:
             )
         require_choice("optimization_level", self.optimization_level, (0, 1, 2, 3))
         require_choice("strategy", self.strategy, tuple(STRATEGIES))
+        if self.strategy.startswith("zx"):
+            import_extra("pyzx", "zx", f"strategy={self.strategy!r}")
         require_choice("objective", self.objective, ("count", "error"))
         require_choice("preserve", self.preserve, ("unitary", "state", "counts"))
         seed = self.seed_transpiler

@@ -66,7 +66,8 @@ class Reader:
         self._opaque = opaque
         self._expander = expander
         self._hls_config = hls_config
-        self._configured = hls_config.methods if hls_config else {}
+        methods = hls_config.methods if hls_config else {}
+        self._configured = {name for name, chosen in methods.items() if list(chosen) != ["gms"]}
         self._size = 0
 
     def read(self, circuit: QuantumCircuit) -> Program:
@@ -159,7 +160,8 @@ class Reader:
     def _synthesized(self, operation: Operation) -> QuantumCircuit:
         circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
         circuit.append(operation, circuit.qubits, circuit.clbits)
-        return unrolled_by_qiskit(circuit, self._hls_config, keep_controlled=True)
+        config = self._hls_config if operation.name in self._configured else None
+        return unrolled_by_qiskit(circuit, config, keep_controlled=True)
 
 
 def unrolled_by_qiskit(

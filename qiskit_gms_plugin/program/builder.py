@@ -27,7 +27,6 @@ class Builder:
     def __init__(self, num_qubits: int, phase: Angle = 0.0) -> None:
         self.num_qubits = num_qubits
         self.phase = phase
-        self.num_gates = 0
         self._ops: list[Op] = []
         self._pending: dict[int, su2.Gate] = {}
 
@@ -48,7 +47,6 @@ class Builder:
             return
         self._flush(op.qubits if isinstance(op, Coupling | Fence) else (op.qubit,))
         self._ops.append(op)
-        self.num_gates += type(op) is Coupling
 
     def extend(self, program: Program, wires: Sequence[int] | None = None) -> None:
         """Append a program's ops and phase. Its permutation is the caller's to follow."""
@@ -138,6 +136,18 @@ class Builder:
 
     def cx(self, control: int, target: int) -> None:
         self.cx_layer([(control, target)])
+
+    def swap(self, first: int, second: int) -> None:
+        for control, target in ((first, second), (second, first), (first, second)):
+            self.cx(control, target)
+
+    def unpermute(self, wires: Sequence[int]) -> None:
+        """Swap each qubit ``q`` from ``wires[q]`` back to its own wire."""
+        where = list(wires)
+        for qubit in range(len(where)):
+            if (here := where[qubit]) != qubit:
+                self.swap(qubit, here)
+                where[where.index(qubit)], where[qubit] = here, qubit
 
     def rotate_pauli(self, x: int, z: int, angle: Angle) -> None:
         """``exp(-i/2 * angle * P)``, in two layers if ``P`` acts on three qubits or more."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.program.segments import Segment, join, split
@@ -12,15 +13,19 @@ from qiskit_gms_plugin.strategies.layering import layering
 from qiskit_gms_plugin.strategies.restarts import pauli_frame
 from qiskit_gms_plugin.strategies.settings import Settings
 from qiskit_gms_plugin.strategies.views import Views
+from qiskit_gms_plugin.strategies.zx import zx_extraction
+from qiskit_gms_plugin.strategies.numerical_blocks import numerical_blocks
 
 Strategy = Callable[[Views, Contest, int], None]
 """Offers equivalents of a program to a contest. It is called once for each level from 1 up."""
 
 # For each name, what runs at levels 1, 2 and 3. A level starts from the one below it.
 STRATEGIES: dict[str, Sequence[Sequence[Strategy]]] = {
-    "auto": ([layering], [pauli_frame, layering], [pauli_frame]),
+    "auto": ([layering], [pauli_frame, layering], [pauli_frame, numerical_blocks]),
     "layering": ([layering], [layering], []),
     "pauli": ([pauli_frame], [pauli_frame], [pauli_frame]),
+    "zx_max_vertices": ([partial(zx_extraction, greedy=False)], [], []),
+    "zx_greedy": ([partial(zx_extraction, greedy=True)], [], []),
 }
 
 # These leave the all-zero state as it is.

@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.local_clifford import images_to_turns
 from qiskit_gms_plugin.algebra.pauli import (
     LETTERS,
     Letters,
@@ -58,7 +59,7 @@ def replay(form: PauliForm, steps: Sequence[Step]) -> Program:
     wires = [gf2.lowest(x | z) for x, z, _ in images[0::2]]
     state.permute(wires)
     for wire, x_image, z_image in zip(wires, images[0::2], images[1::2], strict=True):
-        turns_needed = local_cliffords()[_on_wire(x_image, wire), _on_wire(z_image, wire)]
+        turns_needed = images_to_turns(_on_wire(x_image, wire), _on_wire(z_image, wire))
         for letter, turns in turns_needed:
             builder.rotate(wire, letter, turns * HALF_PI)
         for letter, turns in reversed(turns_needed):
@@ -72,17 +73,3 @@ def replay(form: PauliForm, steps: Sequence[Step]) -> Program:
 
 def _on_wire(pauli: SignedPauli, wire: int) -> SignedPauli:
     return pauli[0] >> wire, pauli[1] >> wire, pauli[2]
-
-
-@cache
-def local_cliffords() -> dict[tuple[SignedPauli, SignedPauli], tuple[tuple[int, int], ...]]:
-    """For each pair of one-qubit Paulis, the quarter turns that take them to X and Z."""
-    table: dict[tuple[SignedPauli, SignedPauli], tuple[tuple[int, int], ...]] = {}
-    for length in range(3):
-        for turns in itertools.product(itertools.product(LETTERS, (1, 2, 3)), repeat=length):
-            x_image, z_image = (1, 0, 0), (0, 1, 0)
-            for letter, count in reversed(turns):
-                x_image = turned(x_image, single(0, letter), -count)
-                z_image = turned(z_image, single(0, letter), -count)
-            table.setdefault((x_image, z_image), turns)
-    return table

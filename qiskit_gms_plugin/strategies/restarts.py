@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from qiskit_gms_plugin.constructions.clifford_shears import MOST_SHEARS
-from qiskit_gms_plugin.program.ops import Coupling
 from qiskit_gms_plugin.program.angles import quarter_turns
+from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.ops import Coupling, Program
 from qiskit_gms_plugin.strategies.contest import Contest
 from qiskit_gms_plugin.strategies.outlook import Tuning
-from qiskit_gms_plugin.strategies.pauli_frame import FrameSearch
+from qiskit_gms_plugin.strategies.pauli_frame import FrameSearch, Plan
+from qiskit_gms_plugin.strategies.settings import Settings
 from qiskit_gms_plugin.strategies.views import Views
 
 _WORK = {1: 0, 2: 2000, 3: 20000}
-_MOST_RESTARTS = {1: 1, 2: 24, 3: 240}
+_MOST_RUNS = {1: 1, 2: 24, 3: 240}
 _FIRST = Tuning(patience=0.6, slack=0.9, pair_price=0.6, growth=0.5, homing=0.05, noise=0.02)
 _WIDE = 64
 
@@ -25,43 +26,63 @@ _WIDE = 64
 def pauli_frame(views: Views, contest: Contest, level: int) -> None:
     """One run for each form of the program, then restarts while the level's budget lasts."""
     settings = views.settings
-    if contest.limit <= 1 and not settings.starts_in_zero or _already_layers(views, contest):
+    if contest.limit <= 1 or _already_layers(views, contest):
         return
     rng = np.random.default_rng([settings.seed, level])
     budget = _WORK[level] * settings.effort
+    # A plan's own count tells its worth only if nothing is done to it afterwards.
+    count_decides = settings.objective == "count" and not settings.starts_in_zero
+    slack = 3 if settings.starts_in_zero else 0
     searches: list[tuple[Views, FrameSearch]] = []
-    fewest: dict[FrameSearch, float] = {}
-    limit, best = contest.limit, None
     forms = _forms(views)
-    for attempt in range(_MOST_RESTARTS[level]):
-        work = sum(search.work for _, search in searches)
-        if attempt >= 1 + settings.starts_in_zero and work * (1 + 1 / attempt) > budget and _bound_met(views, limit):
+    limit, best = contest.limit, None
+    for run in range(_MOST_RUNS[level]):
+        spent = sum(search.work for _, search in searches)
+        if run > bool(slack) and spent * (1 + 1 / run) > budget and _meets_bound(views, limit):
             break
         if (source := next(forms, None)) is not None:
-            search = FrameSearch(source.form, settings)
+            search, tuning = FrameSearch(source.form, settings), _FIRST
             searches.append((source, search))
-            tuning = _FIRST
+        elif any(search.num_rotations for _, search in searches):
+            (source, search), tuning = searches[run % len(searches)], _random_tuning(rng)
         else:
-            source, search = searches[attempt % len(searches)]
-            if not search.num_rotations:
-                break
-            tuning = _random_tuning(rng)
-        if (plan := search.plan(tuning, rng, limit + 3 * settings.starts_in_zero)) is not None:
-            if settings.starts_in_zero or settings.objective != "count":
-                _offer(source, search, plan, contest)
-            else:
-                best = source, search, plan
-            limit = min(limit, plan.gates - 1)
-    if best is not None:
-        _offer(*best, contest)
+            break
+        if (plan := search.plan(tuning, rng, limit + slack)) is not None:
+            best, limit = (source, search, plan), min(limit, plan.gates - 1)
+            if not count_decides:
+                _offer(contest, *best)
+    if best is not None and count_decides:
+        _offer(contest, *best)
 
 
-def _offer(source, search, plan, contest) -> None:
-    contest.offer(source.restore(search.program(plan)), layer=not (source.settings.hardware.uniform and search.num_rotations))
+def with_qubits_in_place(program: Program, settings: Settings) -> Program:
+    """The program followed by the Clifford that undoes its permutation."""
+    swaps = Builder(program.num_qubits)
+    swaps.unpermute(program.wires)
+    search = FrameSearch(Views(swaps.build(), settings).form, replace(settings, permute=False))
+    builder = Builder(program.num_qubits)
+    builder.extend(program)
+    plan = search.plan(_FIRST, np.random.default_rng(settings.seed), math.inf)
+    builder.extend(search.program(plan) if plan else swaps.build())
+    return builder.build()
 
 
-def _bound_met(views: Views, limit: float) -> bool:
-    return True
+def _offer(contest: Contest, source: Views, search: FrameSearch, plan: Plan) -> None:
+    program = source.restore(search.program(plan))
+    settings = source.settings
+    # Merging uniform gates into layers would only hide them from the lowering.
+    if settings.hardware.uniform:
+        contest.offer(program, layer=False)
+    if not settings.hardware.uniform or settings.starts_in_zero:
+        contest.offer(program)
+
+
+def _meets_bound(views: Views, limit: float) -> bool:
+    """Whether the result so far is one that the unfolded program is not sure to beat."""
+    hardware, rotations = views.settings.hardware, len(views.form.paulis)
+    size = views.program.num_qubits
+    bounds = {"targeted": rotations + 2 * size + 1, "untargeted": 2 * rotations + 4 * size + 12}
+    return limit < bounds.get(hardware.addressing, rotations + 4)
 
 
 def _forms(views: Views) -> Iterator[Views]:
@@ -93,7 +114,7 @@ def _random_tuning(rng: np.random.Generator) -> Tuning:
         slack=rng.uniform(0.7, 1.0),
         pair_price=rng.uniform(0.35, 0.85),
         growth=rng.uniform(0.2, 0.9),
-        homing=rng.choice([0.0, 0.03, 0.1, 0.3]),
+        homing=float(rng.choice([0.0, 0.03, 0.1, 0.3])),
         noise=rng.uniform(0.05, 0.3),
         shielded=bool(rng.integers(2)),
     )

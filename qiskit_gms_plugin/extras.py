@@ -1,0 +1,16 @@
+"""Imports optional dependencies on use."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from types import ModuleType
+
+from qiskit.exceptions import MissingOptionalLibraryError
+
+
+def import_extra(module: str, extra: str, feature: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        command = f"pip install 'qiskit-gms-plugin[{extra}]'"
+        raise MissingOptionalLibraryError(module.split(".")[0], feature, command) from error

@@ -1,0 +1,1 @@
+"""Numerical synthesis of a few qubits (Martinez et al., section 3)."""

@@ -1,0 +1,1 @@
+"""Runs compiled circuits on Aer."""

@@ -1,0 +1,90 @@
+"""Cliffords, and the CX circuits and permutations among them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import LinearFunction, PermutationGate
+from qiskit.quantum_info import Clifford
+from qiskit.synthesis import synth_clifford_layers
+from qiskit.transpiler import CircuitTooWideForTarget
+
+from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.compiler.pipeline import program_to_circuit
+from qiskit_gms_plugin.compiler.reader import Reader
+from qiskit_gms_plugin.constructions import bmn
+from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
+from qiskit_gms_plugin.program.angles import Rounding
+from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.clifford_phase import phase_between
+from qiskit_gms_plugin.program.hardware import require_choice
+from qiskit_gms_plugin.program.ops import Program
+from qiskit_gms_plugin.program.schedule import schedule
+from qiskit_gms_plugin.strategies.portfolio import compile_program
+from qiskit_gms_plugin.strategies.settings import Settings
+from qiskit_gms_plugin.synthesis.compiling import compiled
+
+
+def synth_clifford(
+    clifford: Clifford, target: GMSTarget | None = None, *, method: str = "auto"
+) -> QuantumCircuit:
+    """A Clifford in global gates, with the global phase of ``clifford.to_circuit()``.
+
+    Args:
+        clifford: The operator on n qubits.
+        target: The device.
+        method: ``"auto"`` takes at most 4 programmable, 2n + 1 targeted or 4n + 12 untargeted
+            gates, and no ancilla. The others are Theorem 1 of Bravyi, Maslov and Nam, counted
+            in programmable gates. ``"bmn_ancilla"`` takes 4, with n clean ancillas after the
+            data. ``"bmn_no_ancilla"`` takes at most 26, or 25 when 3 divides n; it does not
+            apply below 9 qubits, where ``"auto"`` is used instead.
+    """
+    require_choice("method", method, ("auto", "bmn_ancilla", "bmn_no_ancilla"))
+    clifford = Clifford(clifford)
+    size = clifford.num_qubits
+    if method == "bmn_ancilla":
+        program = _by_layers(clifford, 2 * size, bmn.linear_with_ancillas)
+    elif method == "bmn_no_ancilla" and size >= bmn.FEWEST_QUBITS_WITHOUT_ANCILLAS:
+        program = _by_layers(clifford, size, bmn.linear_without_ancillas)
+    else:
+        return compiled(clifford, target)
+    hardware = hardware_of(target, program.num_qubits)
+    if hardware.num_qubits < program.num_qubits:
+        raise CircuitTooWideForTarget(
+            f"method={method!r} needs {program.num_qubits} qubits, but the device has "
+            f"{hardware.num_qubits}. Use a wider target or method='auto'."
+        )
+    if hardware.touches_all:
+        program = replace(program, num_qubits=hardware.num_qubits)
+    return program_to_circuit(compile_program(program, Settings(hardware, level=0)), hardware)
+
+
+def _by_layers(
+    clifford: Clifford, width: int, linear: Callable[[gf2.Matrix], list[bmn.CXLayer]]
+) -> Program:
+    """Two CZ layers and one CX circuit between local gates, the CX circuit by ``linear``."""
+    builder = Builder(width)
+    for item in synth_clifford_layers(clifford).data:
+        layer = item.operation.definition
+        if item.name == "CX":
+            for gates in linear(gf2.pack(LinearFunction(layer).linear)):
+                builder.cx_layer(gates)
+        else:
+            builder.extend(Reader(width, Rounding()).read(layer))
+    program = schedule(builder.build())
+    wanted = Reader(width, Rounding()).read(clifford.to_circuit())
+    return replace(program, phase=program.phase + phase_between(wanted, program))
+
+
+def synth_linear_function(matrix: ArrayLike, target: GMSTarget | None = None) -> QuantumCircuit:
+    """The map ``|x> -> |Ax>`` for an invertible binary matrix, within the bounds for a Clifford."""
+    return compiled(LinearFunction(np.asarray(matrix, bool), validate_input=True), target)
+
+
+def synth_permutation(pattern: Sequence[int], target: GMSTarget | None = None) -> QuantumCircuit:
+    """Move qubit ``pattern[k]`` to position ``k``, within the bounds for a Clifford."""
+    return compiled(PermutationGate(pattern), target)

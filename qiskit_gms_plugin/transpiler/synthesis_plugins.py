@@ -1,0 +1,99 @@
+"""The synthesis plugins named ``gms``, for pipelines that use Qiskit's own stages.
+
+Qiskit imports this module on every ``transpile``, so it loads the compiler only on use.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qiskit.circuit import ControlledGate, Operation, QuantumCircuit
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import CouplingMap, Target
+from qiskit.transpiler.passes.synthesis.plugin import (
+    HighLevelSynthesisPlugin,
+    UnitarySynthesisPlugin,
+)
+
+if TYPE_CHECKING:
+    from qiskit_gms_plugin.device.target import GMSTarget
+
+
+class GMSSynthesis(HighLevelSynthesisPlugin):
+    """Compiles one operation. A multiply-controlled one may use the clean ancillas on offer."""
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> QuantumCircuit:
+        from qiskit_gms_plugin.synthesis.compiling import compiled
+
+        width = high_level_object.num_qubits
+        if isinstance(high_level_object, ControlledGate):
+            width += options.get("num_clean_ancillas", 0)
+        return compiled(high_level_object, _part_of(target, width))
+
+
+class GMSFourierSynthesis(HighLevelSynthesisPlugin):
+    """The QFT with its swaps left as swaps, so that a later stage can move them to the layout.
+
+    Options: ``inverse``, ``approximation_degree`` and ``do_swaps``, as for ``synth_qft``.
+    """
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> QuantumCircuit:
+        from qiskit_gms_plugin.synthesis.fourier import synth_qft
+
+        size, inverse = high_level_object.num_qubits, options.get("inverse", False)
+        degree = options.get("approximation_degree", 0)
+        part = _part_of(target, size)
+        circuit = synth_qft(size, part, inverse=inverse, approximation_degree=degree, do_swaps=False)
+        swaps = QuantumCircuit(size)
+        for qubit in range(size // 2 if options.get("do_swaps", True) else 0):
+            swaps.swap(qubit, size - 1 - qubit)
+        return circuit.compose(swaps, front=inverse)
+
+
+class GMSUnitarySynthesis(UnitarySynthesisPlugin):
+    """``synth_unitary``, with ``unitary_synthesis_plugin_config`` as its keyword arguments."""
+
+    min_qubits = 1
+    max_qubits = 5
+    supports_target = True
+    supported_bases = None
+    supports_basis_gates = supports_coupling_map = supports_natural_direction = False
+    supports_pulse_optimize = supports_gate_lengths = supports_gate_errors = False
+
+    def run(self, unitary: Any, **options: Any) -> DAGCircuit:
+        from qiskit_gms_plugin.synthesis.unitary import synth_unitary
+
+        part = _part_of(options.get("target"), len(unitary).bit_length() - 1)
+        # A circuit holds many unitaries, whose errors add up.
+        config = {"tolerance": 1e-14, **(options.get("config") or {})}
+        return circuit_to_dag(synth_unitary(unitary, part, **config))
+
+
+def _part_of(target: Target | None, width: int) -> GMSTarget:
+    """The device's rules for some of its qubits. A plugin cannot reach the others."""
+    from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
+
+    hardware = hardware_of(target, width)
+    whole = width == hardware.num_qubits
+    return GMSTarget(
+        width,
+        addressing="targeted" if hardware.uniform and not whole else hardware.addressing,
+        fixed_angle=hardware.fixed_angle,
+        signed_angles=hardware.signed_angles,
+        local=hardware.local if whole else "addressed",
+    )

@@ -13,7 +13,14 @@ if TYPE_CHECKING:
     from qiskit_gms_plugin.device.gates import GMSGate as GMSGate
     from qiskit_gms_plugin.device.resources import Resources as Resources
     from qiskit_gms_plugin.device.target import GMSTarget as GMSTarget
+    from qiskit_gms_plugin.drawing import plot_couplings as plot_couplings
+    from qiskit_gms_plugin.files.circuit_file import load_circuit as load_circuit
+    from qiskit_gms_plugin.files.device_file import load_target as load_target
+    from qiskit_gms_plugin.files.qasm_writer import circuit_to_qasm as circuit_to_qasm
+    from qiskit_gms_plugin.files.schedule import circuit_to_schedule as circuit_to_schedule
+    from qiskit_gms_plugin.files.text import FileFormatError as FileFormatError
     from qiskit_gms_plugin.program.error_model import ErrorModel as ErrorModel
+    from qiskit_gms_plugin.simulation.backend import GMSBackend as GMSBackend
     from qiskit_gms_plugin.transpiler.passes import CheckGMSLegality as CheckGMSLegality
     from qiskit_gms_plugin.transpiler.passes import CountGMSResources as CountGMSResources
     from qiskit_gms_plugin.transpiler.passes import OptimizeGMS as OptimizeGMS
@@ -21,6 +28,8 @@ if TYPE_CHECKING:
     from qiskit_gms_plugin.transpiler.preset import (
         generate_gms_pass_manager as generate_gms_pass_manager,
     )
+    from qiskit_gms_plugin.verification.verdict import Verdict as Verdict
+    from qiskit_gms_plugin.verification.verdict import verify as verify
 
 # Qiskit imports this package on every transpile, so each name is loaded on first use.
 _HOMES = {
@@ -28,12 +37,21 @@ _HOMES = {
     "CollectiveGate": "device.gates",
     "CountGMSResources": "transpiler.passes",
     "ErrorModel": "program.error_model",
+    "FileFormatError": "files.text",
+    "GMSBackend": "simulation.backend",
     "GMSGate": "device.gates",
     "GMSTarget": "device.target",
     "OptimizeGMS": "transpiler.passes",
     "Resources": "device.resources",
     "TranslateToGMS": "transpiler.passes",
+    "Verdict": "verification.verdict",
+    "circuit_to_qasm": "files.qasm_writer",
+    "circuit_to_schedule": "files.schedule",
     "generate_gms_pass_manager": "transpiler.preset",
+    "load_circuit": "files.circuit_file",
+    "load_target": "files.device_file",
+    "plot_couplings": "drawing",
+    "verify": "verification.verdict",
 }
 
 __all__ = list(_HOMES)

@@ -8,9 +8,14 @@ from types import ModuleType
 from qiskit.exceptions import MissingOptionalLibraryError
 
 
+def install_command(extra: str) -> str:
+    return f"pip install 'qiskit-gms-plugin[{extra}]'"
+
+
 def import_extra(module: str, extra: str, feature: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        command = f"pip install 'qiskit-gms-plugin[{extra}]'"
-        raise MissingOptionalLibraryError(module.split(".")[0], feature, command) from error
+        raise MissingOptionalLibraryError(
+            module.split(".")[0], feature, install_command(extra)
+        ) from error

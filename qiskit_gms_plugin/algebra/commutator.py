@@ -77,7 +77,8 @@ def _characteristic(matrix: gf2.Matrix) -> int:
     polynomial = 1
     earlier = gf2.Span()
     for vector in gf2.identity(len(matrix)):
-        own, chain = gf2.Span(), []
+        own = gf2.Span()
+        chain: gf2.Matrix = []
         # Tags are multiples of the polynomial so far, so a dependency gives the new product.
         while (step := own.insert(earlier.reduce(vector)[0], polynomial << len(chain)))[0]:
             chain.append(vector)

@@ -16,8 +16,7 @@ _DENSE = 48
 def bits(vector: int) -> list[int]:
     """The positions of the ones, in increasing order."""
     if vector.bit_count() > _DENSE:
-        found: list[int] = np.flatnonzero(unpack([vector], vector.bit_length())).tolist()
-        return found
+        return np.flatnonzero(unpack([vector], vector.bit_length())).tolist()
     positions = []
     while vector:
         low = vector & -vector
@@ -51,7 +50,7 @@ def unpack(rows: Sequence[int], width: int) -> NDArray[np.uint8]:
     return np.unpackbits(data.reshape(len(rows), size), axis=1, count=width, bitorder="little")
 
 
-def pack(array: NDArray[np.uint8] | NDArray[np.bool_]) -> Matrix:
+def pack(array: NDArray[np.integer] | NDArray[np.bool_]) -> Matrix:
     packed = np.packbits(array, axis=1, bitorder="little")
     return [int.from_bytes(row.tobytes(), "little") for row in packed]
 

@@ -68,5 +68,4 @@ def letters_to_paulis(letters: Letters) -> list[Pauli]:
 
 def clashes(letters: Letters, axes: Letters | int) -> NDArray[np.bool_]:
     """Where letters anticommute with the axes, none of which may be the identity."""
-    found: NDArray[np.bool_] = (letters != 0) & (letters != axes)
-    return found
+    return (letters != 0) & (letters != axes)

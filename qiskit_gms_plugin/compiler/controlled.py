@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import scipy.linalg
@@ -83,7 +83,7 @@ class ControlledExpander:
 
     def _recipe(self, size: int, angle: Angle) -> Recipe | None:
         if self._adaptive and size > 2 and (needed := adaptive_ancillas(size)) <= len(self._clean):
-            return Recipe(2, needed, lambda *args: write_adaptive(*args, self.clbits))
+            return Recipe(2, needed, partial(write_adaptive, clbits=self.clbits))
         is_pi = isinstance(angle, float) and abs(abs(angle) - math.pi) < 1e-13
         return cheapest_recipe(size, min(len(self._clean), 2 * size + 1), self._hardware, is_pi)
 
@@ -152,7 +152,7 @@ def _controlled_parts(operation: Operation) -> tuple[Gate, int] | None:
 
 
 def _eigenphases(gate: Gate) -> tuple[su2.Gate, Angle, Angle] | None:
-    """``V, a, b`` with ``gate = V diag(exp(ia), exp(ib)) V^dagger``, and ``a`` zero if it can be."""
+    """``V, a, b`` with ``gate = V diag(exp(ia), exp(ib)) V^dagger``, ``a`` zero if it can be."""
     if gate.is_parameterized():
         if gate.name in ("p", "u1"):
             return su2.IDENTITY, 0.0, gate.params[0]
@@ -171,4 +171,5 @@ def _eigenphases(gate: Gate) -> tuple[su2.Gate, Angle, Angle] | None:
     # Each eigenvector's phase is free; a real first entry keeps a Clifford basis Clifford.
     a, b = vectors[:, order[0]]
     scale = abs(a) / a if abs(a) > su2.NOISE else abs(b) / b
-    return (complex(a * scale), complex(b * scale)), *phases[order].tolist()
+    low, high = phases[order].tolist()
+    return (complex(a * scale), complex(b * scale)), low, high

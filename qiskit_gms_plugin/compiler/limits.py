@@ -57,6 +57,8 @@ def _expanded_size(circuit: QuantumCircuit, depth: int, known: dict[object, int]
 def _user_definition(item: CircuitInstruction) -> QuantumCircuit | None:
     """Library gates are skipped: their definitions can be costly, and we rarely use them."""
     operation = item.operation
-    if type(operation).__module__.startswith(("qiskit.circuit.library", "qiskit_gms_plugin")):
+    if getattr(operation, "base_class", type(operation)).__module__.startswith(
+        ("qiskit.circuit.library", "qiskit_gms_plugin")
+    ):
         return None
     return getattr(operation, "definition", None)

@@ -48,7 +48,9 @@ class _Reading(NamedTuple):
     clbits: Sequence[Clbit] = ()
 
 
-def compile_circuit(circuit: QuantumCircuit, options: Options, clean: Sequence[int] = ()) -> Compiled:
+def compile_circuit(
+    circuit: QuantumCircuit, options: Options, clean: Sequence[int] = ()
+) -> Compiled:
     """``clean`` are qubits of the circuit that are idle and start in zero."""
     check_limits(circuit)
     hardware = hardware_of(options.target, circuit.num_qubits)
@@ -81,7 +83,9 @@ def _compile(
     hardware = settings.hardware
     contest = Contest(settings)
     for reading in _readings(circuit, options, settings, clean):
-        program = _spanning_control_flow(reading.program) if hardware.touches_all else reading.program
+        program = (
+            _spanning_control_flow(reading.program) if hardware.touches_all else reading.program
+        )
         if options.preserve == "counts":
             program = without_unobserved(program)
         # An instruction that we do not know may depend on which wire a qubit is on.
@@ -119,7 +123,9 @@ def _readings(
     width = hardware.num_qubits if hardware.touches_all else circuit.num_qubits
     opaque = options.target.operation_names if options.target is not None else ()
     expander = ControlledExpander(hardware, clean, options.adaptive)
-    reader = Reader(max([width - 1, *clean]) + 1, settings.rounding, opaque, expander, options.hls_config)
+    reader = Reader(
+        max([width - 1, *clean]) + 1, settings.rounding, opaque, expander, options.hls_config
+    )
     program = reader.read(circuit)
     program = replace(program, num_qubits=max([width - 1, *expander.ancillas]) + 1)
     readings = [_Reading(program, list(expander.clbits.values()))]

@@ -156,7 +156,9 @@ class CollectiveWriter(AddressedWriter):
 
     def _settle(self, qubits: Iterable[int]) -> None:
         qubits = list(qubits)
-        if any(math.hypot(a.imag, abs(b)) > su2.NOISE for a, b in map(self._owed.__getitem__, qubits)):
+        if any(
+            math.hypot(a.imag, abs(b)) > su2.NOISE for a, b in map(self._owed.__getitem__, qubits)
+        ):
             self._layer(None)
         for qubit in qubits:
             self._forget(qubit)

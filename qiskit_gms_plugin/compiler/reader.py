@@ -99,7 +99,11 @@ class Reader:
         operation = as_native(operation)
         if isinstance(operation, ControlFlowOp) or name == "store":
             # A condition may read bits that are not among the instruction's own.
-            builder.append(Fence(name, qubits, [*clbits, VARIABLES, *_read_bits(operation)], (operation, clbits)))
+            builder.append(
+                Fence(
+                    name, qubits, [*clbits, VARIABLES, *_read_bits(operation)], (operation, clbits)
+                )
+            )
             return
         if name in NON_GATES and not isinstance(operation, Gate):
             builder.append(Fence(name, qubits, clbits, (operation, clbits)))
@@ -110,7 +114,9 @@ class Reader:
             self._global_gate(operation, qubits)
         elif name in self._configured:
             self._circuit(self._synthesized(operation), qubits, clbits, depth + 1)
-        elif len(qubits) > 2 and self._expander and self._expander.expand(builder, operation, qubits):
+        elif (
+            len(qubits) > 2 and self._expander and self._expander.expand(builder, operation, qubits)
+        ):
             return
         elif isinstance(operation, UnitaryGate):
             write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
@@ -177,11 +183,15 @@ def unrolled_by_qiskit(
 
 def _read_bits(operation: Operation) -> list[Any]:
     """The classical bits that a condition or a store mentions."""
-    holder = [getattr(operation, name, None) for name in ("condition", "target", "lvalue", "rvalue")]
+    holder = [
+        getattr(operation, name, None) for name in ("condition", "target", "lvalue", "rvalue")
+    ]
     bits: list[Any] = []
     for value in holder:
         value = value[0] if isinstance(value, tuple) else value
-        for source in [var.var for var in expr.iter_vars(value)] if isinstance(value, expr.Expr) else [value]:
+        for source in (
+            [var.var for var in expr.iter_vars(value)] if isinstance(value, expr.Expr) else [value]
+        ):
             if isinstance(source, Clbit | ClassicalRegister):
                 bits += [source] if isinstance(source, Clbit) else list(source)
     return bits
@@ -198,7 +208,9 @@ def _angle(value: Any, name: str) -> Angle:
 
 def _require_finite(value: Any, name: str) -> None:
     if isinstance(value, float) and not math.isfinite(value):
-        raise TranspilerError(f"Cannot compile {name!r}: its angle is {value}. Give it a finite one.")
+        raise TranspilerError(
+            f"Cannot compile {name!r}: its angle is {value}. Give it a finite one."
+        )
 
 
 def _nearest_unitary(gate: Gate) -> np.ndarray:

@@ -57,7 +57,9 @@ def linear_without_ancillas(matrix: gf2.Matrix) -> list[CXLayer]:
     return layers + clearing[::-1]
 
 
-def _block_diagonal(matrix: gf2.Matrix, blocks: Sequence[range]) -> tuple[list[CXLayer], gf2.Matrix]:
+def _block_diagonal(
+    matrix: gf2.Matrix, blocks: Sequence[range]
+) -> tuple[list[CXLayer], gf2.Matrix]:
     """Layers of row operations that clear each block's columns outside it, and what is left."""
     rows = list(matrix)
     layers: list[CXLayer] = []
@@ -70,7 +72,9 @@ def _block_diagonal(matrix: gf2.Matrix, blocks: Sequence[range]) -> tuple[list[C
     for block in filter(None, blocks):
         columns, span = gf2.mask(block), gf2.Span()
         dependent = [row for row in block if not span.insert(rows[row] & columns)[0]]
-        helpers = [row for row in range(block.stop, len(rows)) if span.insert(rows[row] & columns)[0]]
+        helpers = [
+            row for row in range(block.stop, len(rows)) if span.insert(rows[row] & columns)[0]
+        ]
         apply(list(zip(helpers, dependent, strict=True)))
         span = gf2.Span()
         for row in block:

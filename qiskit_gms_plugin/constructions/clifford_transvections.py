@@ -52,7 +52,9 @@ def _qubit_by_qubit(tableau: Letters, permute: bool, limit: float) -> list[Trans
             pivots = pivots_of(images, lightest)
             if not permute:
                 pivots = pivots.subset(np.flatnonzero(pivots.qubit == lightest[pivots.source] // 3))
-            pivots = pivots.subset(np.arange(0, len(pivots.qubit), 1 + len(pivots.qubit) // _MOST_OPTIONS))
+            pivots = pivots.subset(
+                np.arange(0, len(pivots.qubit), 1 + len(pivots.qubit) // _MOST_OPTIONS)
+            )
         affected = np.flatnonzero(images[images[:, pivots.columns].any(axis=1)].any(axis=0))
         narrowed = pivots._replace(columns=np.searchsorted(affected, pivots.columns))
         after = weights[affected] + weight_changes(images[:, affected], narrowed, star=False)

@@ -6,7 +6,6 @@ Qiskit's own rounds small two-qubit angles away, which an exact compiler cannot 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 import scipy.linalg
@@ -31,20 +30,26 @@ def write_unitary(
     elif len(qubits) == 2:
         weyl.write_weyl(builder, weyl.decompose(matrix).rounded(rounding), qubits[0], qubits[1])
     elif (axes := _diagonal_axes(matrix, len(qubits))) is not None:
-        basis = reduce(np.kron, [su2.gate_to_matrix(su2.TO_Z[axis]) for axis in axes[::-1]])
+        basis: np.ndarray = np.eye(1)
+        for axis in axes:
+            basis = np.kron(su2.gate_to_matrix(su2.TO_Z[axis]), basis)
+        # The small shift reads every -1 as +pi, whichever way it was rounded.
         phases = np.angle(np.diagonal(basis @ matrix @ basis.conj().T) * np.exp(-1e-9j)) + 1e-9
         _write_diagonal(builder, phases, qubits, axes)
     else:
         half = len(matrix) // 2
         left, angles, right = scipy.linalg.cossin(matrix, p=half, q=half, separate=True)
-        _write_multiplexed(builder, *right, qubits, rounding)
-        _write_diagonal(builder, np.concatenate([-angles, angles]), qubits, [Z] * (len(qubits) - 1) + [Y])
-        _write_multiplexed(builder, *left, qubits, rounding)
+        _write_multiplexed(builder, right, qubits, rounding)
+        _write_diagonal(
+            builder, np.concatenate([-angles, angles]), qubits, [Z] * (len(qubits) - 1) + [Y]
+        )
+        _write_multiplexed(builder, left, qubits, rounding)
 
 
 def _write_multiplexed(
-    builder: Builder, if_zero: Matrix, if_one: Matrix, qubits: Sequence[int], rounding: Rounding
+    builder: Builder, branches: tuple[Matrix, Matrix], qubits: Sequence[int], rounding: Rounding
 ) -> None:
+    if_zero, if_one = branches
     triangle, vectors = scipy.linalg.schur(if_zero @ if_one.conj().T, output="complex")
     phases = np.angle(np.diagonal(triangle)) / 2
     first = np.exp(1j * phases)[:, None] * vectors.conj().T @ if_one

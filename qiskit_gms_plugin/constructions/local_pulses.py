@@ -30,7 +30,7 @@ class LocalPulse(NamedTuple):
 
 class _Stage(NamedTuple):
     axis: su2.Vector
-    turns: list[tuple[Sequence[int], float]]
+    turns: list[tuple[list[int], float]]
 
 
 def collective_pulses(
@@ -68,7 +68,9 @@ def collective_pulses(
         stages.remove(stage)
         x, y, z = su2.rotated(so_far, stage.axis)
         sign = math.copysign(1.0, z)
-        tilt = LocalPulse(None, math.atan2(math.hypot(x, y), abs(z)), math.atan2(-sign * x, sign * y))
+        tilt = LocalPulse(
+            None, math.atan2(math.hypot(x, y), abs(z)), math.atan2(-sign * x, sign * y)
+        )
         so_far = su2.multiply(tilt.gate(), so_far)
         pulses.append(tilt)
         pulses += [LocalPulse(q, sign * angle) for group, angle in stage.turns for q in group]

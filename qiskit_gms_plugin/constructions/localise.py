@@ -74,7 +74,9 @@ def graph_form(stabilizers: Letters) -> Shear:
     size = len(stabilizers)
     axes, _ = _independent_axes(stabilizers)
     others = [other_letter(axis) for axis in axes]
-    rows = symmetric_map(_clash_vectors(stabilizers, axes), _clash_vectors(stabilizers, others), size)
+    rows = symmetric_map(
+        _clash_vectors(stabilizers, axes), _clash_vectors(stabilizers, others), size
+    )
     if rows is None:
         raise ValueError("The stabilizers must commute.")
     return _shear(axes, rows)

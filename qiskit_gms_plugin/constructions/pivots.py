@@ -69,10 +69,7 @@ def weight_changes(letters: Letters, pivots: Pivots, star: bool) -> NDArray[np.i
     at_pivot = letters[pivots.qubit]
     rest = whole[pivots.source] - _EFFECT.take(chosen[pivots.qubit, pivots.source, None] + at_pivot)
     own = _EFFECT.take((pivots.axis << 2)[:, None] + at_pivot)
-    changes: NDArray[np.int32]
     if star:
-        changes = (own & 1) * (rest >> _SHIFT) + (rest & 1) * (own >> _SHIFT)
-    else:
-        both = rest + own
-        changes = (both & 1) * (both >> _SHIFT)
-    return changes
+        return (own & 1) * (rest >> _SHIFT) + (rest & 1) * (own >> _SHIFT)
+    both = rest + own
+    return (both & 1) * (both >> _SHIFT)

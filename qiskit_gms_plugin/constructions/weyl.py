@@ -30,7 +30,7 @@ class Weyl(NamedTuple):
     after: tuple[su2.Gate, su2.Gate]
     phase: float
 
-    def count(self, fixed_angle: bool, tolerance: float) -> int:
+    def num_gates(self, fixed_angle: bool, tolerance: float) -> int:
         """The gates needed once angles within ``tolerance`` of a Clifford one are rounded."""
         terms = [angle for angle in self.angles.values() if abs(angle) > tolerance]
         if fixed_angle and len(terms) == 1 and HALF_PI - abs(terms[0]) > tolerance:
@@ -66,7 +66,9 @@ def peel_zz(matrix: Matrix) -> tuple[float, Matrix]:
     return angle, matrix * np.exp(0.5j * angle * ZZ)
 
 
-def write_weyl(builder: Builder, weyl: Weyl, low: int, high: int, fixed_angle: bool = False) -> None:
+def write_weyl(
+    builder: Builder, weyl: Weyl, low: int, high: int, fixed_angle: bool = False
+) -> None:
     """Write the terms, first the one whose axes the qubits already have."""
     builder.phase += weyl.phase
     builder.local(low, weyl.before[0])

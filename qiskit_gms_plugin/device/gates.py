@@ -162,7 +162,9 @@ def _matrix_entries(theta: Any, size: int) -> dict[Pair, Angle]:
     return dict(zip(pairs, halves[0], strict=True)) if halves else {}
 
 
-def _sorted_couplings(entries: Mapping[Pair, Angle], size: int) -> tuple[tuple[Pair, ...], list[Angle]]:
+def _sorted_couplings(
+    entries: Mapping[Pair, Angle], size: int
+) -> tuple[tuple[Pair, ...], list[Angle]]:
     if not all(type(i) is type(j) is int and 0 <= i < j < size for i, j in entries):
         ordered: dict[Pair, Angle] = {}
         for key, angle in entries.items():

@@ -125,7 +125,9 @@ def _duration(circuit: QuantumCircuit, model: ErrorModel) -> float:
 
 
 def _entangles(operation: Operation) -> bool:
-    return isinstance(operation, Gate) and operation.num_qubits > 1 and operation.name != "collective"
+    return (
+        isinstance(operation, Gate) and operation.num_qubits > 1 and operation.name != "collective"
+    )
 
 
 def _is_pulse(operation: Operation) -> bool:

@@ -107,7 +107,9 @@ class Lowering:
             return _Step(layer, targeted_pulses(graph_of(odd)))
         pulses = untargeted.clifford_pulses(graph_of(odd), hardware.num_qubits)
         if len(pulses) > 2:
-            pulses = min(pulses, untargeted.echo_pulses(odd, hardware.num_qubits) or pulses, key=len)
+            pulses = min(
+                pulses, untargeted.echo_pulses(odd, hardware.num_qubits) or pulses, key=len
+            )
         return _Step(layer, pulses)
 
 

@@ -99,7 +99,8 @@ def solved_pulses(angles: Angles, width: int) -> list[Pulse] | None:
 def _flip_basis(width: int) -> tuple[list[int], NDArray[np.float64]]:
     """Flip patterns whose couplings span every layer, and the inverse of those couplings."""
     upper = np.triu_indices(width, 1)
-    patterns, columns = [], []
+    patterns = []
+    columns: list[NDArray[np.float64]] = []
     for pattern in range(1 << width - 1):
         signs = 1.0 - 2.0 * gf2.unpack([pattern], width)[0]
         column = np.outer(signs, signs)[upper]

@@ -24,7 +24,7 @@ Reals = NDArray[np.float64]
 
 
 class Distortion(NamedTuple):
-    """A pulse on qubit ``j`` turns ``i`` by ``crosstalk[i, j]`` of its angle; pairs get ``scale``."""
+    """A pulse on ``j`` turns ``i`` by ``crosstalk[i, j]`` of its angle; pairs get ``scale``."""
 
     crosstalk: Reals
     scale: Reals
@@ -58,7 +58,9 @@ class Ansatz:
                 self.blocks.append(Block(X, pairs, np.vstack([local, free]), none))
             self.blocks.append(self.blocks[1])
         self.blocks.append(self.blocks[0])
-        self.is_coupling = np.concatenate([np.arange(len(b.generators)) >= size for b in self.blocks])
+        self.is_coupling = np.concatenate(
+            [np.arange(len(b.generators)) >= size for b in self.blocks]
+        )
 
     def split(self, angles: Reals) -> Iterator[tuple[Block, Reals]]:
         start = 0
@@ -108,4 +110,4 @@ def gates_for_any_unitary(hardware: Hardware) -> int:
     """Where the ansatz has as many angles as a unitary has degrees of freedom."""
     size = hardware.num_qubits
     free = 0 if hardware.fixed_angle else 1 if hardware.uniform else math.comb(size, 2)
-    return math.ceil((4**size - 1 - 3 * size) / (2 * size + free))
+    return math.ceil(((1 << 2 * size) - 1 - 3 * size) / (2 * size + free))

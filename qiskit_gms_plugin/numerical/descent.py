@@ -56,7 +56,9 @@ class _Point(NamedTuple):
 def descend(goal: Goal, gates: int, seed: int, attempt: int) -> Descent:
     """The same arguments give the same result, in whichever process this runs."""
     rng = np.random.default_rng([seed, gates, attempt])
-    ansatz = Ansatz(goal.hardware, random_layers(goal.hardware, gates, attempt, rng), goal.distortion)
+    ansatz = Ansatz(
+        goal.hardware, random_layers(goal.hardware, gates, attempt, rng), goal.distortion
+    )
     # Distorted couplings are not periodic in pi, so they cannot be brought into range later.
     bounded = ansatz.is_coupling & bool(goal.distortion and not goal.hardware.signed_angles)
     angles = rng.uniform(0, math.pi, len(bounded)) * np.where(ansatz.is_coupling, 1, 2)

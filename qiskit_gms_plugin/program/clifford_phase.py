@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
+from qiskit_gms_plugin.algebra.local_clifford import gate_to_turns
 from qiskit_gms_plugin.algebra.pauli import single
 from qiskit_gms_plugin.algebra.stabilizer import PhasedState
-from qiskit_gms_plugin.algebra.local_clifford import gate_to_turns
 from qiskit_gms_plugin.program.angles import Rounding
 from qiskit_gms_plugin.program.ops import Program, inverted
 from qiskit_gms_plugin.program.rotations import program_to_rotations

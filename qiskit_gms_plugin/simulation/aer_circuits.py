@@ -28,7 +28,9 @@ def in_standard_gates(circuit: QuantumCircuit, model: ErrorModel | None) -> Quan
     result = circuit.copy_empty_like()
     for operation, qubits, clbits, _ in events(circuit, model):
         if isinstance(operation, ControlFlowOp):
-            operation = operation.replace_blocks(in_standard_gates(b, model) for b in operation.blocks)
+            operation = operation.replace_blocks(
+                in_standard_gates(b, model) for b in operation.blocks
+            )
         if isinstance(operation, GMSGate):
             for (first, second), angle in operation.couplings.items():
                 result.rxx(angle, qubits[first], qubits[second])
@@ -39,7 +41,9 @@ def in_standard_gates(circuit: QuantumCircuit, model: ErrorModel | None) -> Quan
     return result
 
 
-def in_clifford_gates(circuit: QuantumCircuit, model: ErrorModel | None) -> QuantumCircuit:
+def in_clifford_gates(
+    circuit: QuantumCircuit, model: ErrorModel | None, measured_next: Sequence[int] = ()
+) -> QuantumCircuit:
     """The circuit for the stabilizer method, up to its global phase.
 
     Spin echoes and collective pulses are Clifford only in groups. Each group is multiplied
@@ -59,11 +63,17 @@ def in_clifford_gates(circuit: QuantumCircuit, model: ErrorModel | None) -> Quan
             speller.turn(event.qubits, su2.equatorial(*map(float, operation.params)))
         elif isinstance(operation, Gate) and operation.num_qubits == 1:
             speller.turn(event.qubits, su2.matrix_to_gate(operation.to_matrix())[0])
+        elif operation.name == "swap":
+            speller.swap(*event.qubits)
         else:
             if isinstance(operation, ControlFlowOp):
-                operation = operation.replace_blocks(in_clifford_gates(b, model) for b in operation.blocks)
-            speller.settle(event.qubits, only_axis=operation.name == "measure")
+                operation = operation.replace_blocks(
+                    in_clifford_gates(b, model) for b in operation.blocks
+                )
+            if operation.name not in ("barrier", "delay"):
+                speller.settle(event.qubits, only_axis=operation.name == "measure")
             speller.circuit.append(operation, event.qubits, event.clbits, copy=False)
+    speller.settle(measured_next, only_axis=True)
     speller.settle(range(circuit.num_qubits))
     return speller.circuit
 
@@ -80,6 +90,11 @@ class _CliffordSpeller:
     def turn(self, qubits: Sequence[int], gate: su2.Gate) -> None:
         for qubit in qubits:
             self._gates[qubit] = su2.multiply(gate, self._gates[qubit])
+
+    def swap(self, first: int, second: int) -> None:
+        self.settle(())
+        self._gates[first], self._gates[second] = self._gates[second], self._gates[first]
+        self.circuit.swap(first, second)
 
     def couple(self, qubits: Sequence[int], angles: np.ndarray) -> None:
         if self._open is None:

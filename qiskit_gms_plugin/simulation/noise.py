@@ -26,7 +26,9 @@ def events(circuit: QuantumCircuit, model: ErrorModel | None) -> Iterator[Event]
     dephased_until = [0.0] * circuit.num_qubits
     measured: set[int] = set()
     end = 0.0
-    for item, operation, qubits, start, duration, log_success in timeline(circuit, model or ErrorModel()):
+    for item, operation, qubits, start, duration, log_success in timeline(
+        circuit, model or ErrorModel()
+    ):
         end = max(end, start + duration)
         if model is not None:
             for qubit in qubits:

@@ -100,17 +100,17 @@ def _write_folded(builder: Builder, block: _Block, wires: Pair, rules: _Rules) -
     tolerance = rounding.tolerance
     matrix = _matrix(block)
     parts = weyl.decompose(matrix)
-    count, swapped = parts.count(fixed, tolerance), False
+    count, swapped = parts.num_gates(fixed, tolerance), False
     if permute and count > 1:
         mirror = weyl.decompose(weyl.SWAP @ matrix)
-        if (fewer := mirror.count(fixed, tolerance)) < count:
+        if (fewer := mirror.num_gates(fixed, tolerance)) < count:
             parts, count, swapped = mirror, fewer, True
     given = sum(2 if fixed and quarter_turns(angle) is None else 1 for angle in block.angles)
     if count >= given and not (align and count > 1):
         return None
     if align and count == 3:
         angle, rest = weyl.peel_zz(matrix)
-        if (peeled := weyl.decompose(rest)).count(False, 1e-10) < 3:
+        if (peeled := weyl.decompose(rest)).num_gates(False, 1e-10) < 3:
             builder.couple({(min(wires), max(wires)): angle})
             parts = peeled
     weyl.write_weyl(builder, parts.rounded(rounding), *wires, fixed)

@@ -54,7 +54,14 @@ def rewrite_gadgets(sequence: RotationSequence, uniform: bool) -> Program | None
             for index in block:
                 wires.taken[index] = True
             # The third qubit is ready only from its first coupling on.
-            place = next((i for i in block if qubits[2:] and qubits[2] in wires.qubits[i] and len(wires.qubits[i]) == 2), start)
+            place = next(
+                (
+                    i
+                    for i in block
+                    if qubits[2:] and qubits[2] in wires.qubits[i] and len(wires.qubits[i]) == 2
+                ),
+                start,
+            )
             found[place] = qubits, block, gadget
     if not found:
         return None
@@ -116,7 +123,7 @@ class _Wires:
         for qubit in qubits:
             own = [index for index in block if qubit in self.qubits[index]]
             index = self._next[own[-1]][qubit] if own else len(self._rotations)
-            seen = set()
+            seen: set[int] = set()
             while index < len(self._rotations) and len(seen) < 2:
                 seen.add(letter_at(*self._rotations[index][:2], qubit))
                 if len(self.qubits[index]) == 2 and len(seen) == 1:
@@ -205,7 +212,10 @@ class _Writer:
             self.builder.append(relabelled(op, qubits))
 
     def _toffoli(
-        self, axes: dict[int, int], rotations: list[tuple[int, int, Angle]], upcoming: dict[int, int]
+        self,
+        axes: dict[int, int],
+        rotations: list[tuple[int, int, Angle]],
+        upcoming: dict[int, int],
     ) -> None:
         def delay(fan: dict[int, int]) -> tuple[int, int]:
             clocks = {qubit: self._clocks[qubit] for qubit in axes}

@@ -64,7 +64,9 @@ class ShearChoice:
             self.evaluations += 1
             pivots, gains = outlook.gains(pivots_of(outlook.letters, columns, self._axes), True)
             best_gain = gains.max(initial=-np.inf)
-            pairs = columns[is_front[columns] & (weights[columns] == 2) & (clash_counts[columns] == 0)]
+            pairs = columns[
+                is_front[columns] & (weights[columns] == 2) & (clash_counts[columns] == 0)
+            ]
             if self._any_angle and len(pairs):
                 column = int(pairs[outlook.urgency[pairs].argmax()])
                 if outlook.urgency[column] * outlook.price[2] >= best_gain - 1e-9:
@@ -105,7 +107,9 @@ class ShearChoice:
         """Toggle single edges while that lowers the total price."""
         outlook = self._outlook
         load = (outlook.letters != 0) @ (np.minimum(outlook.urgency, 4.0) * (outlook.weights > 1))
-        qubits = np.argsort(-load, kind="stable")[: min(_MOST_POLISHED_QUBITS, np.count_nonzero(load))]
+        qubits = np.argsort(-load, kind="stable")[
+            : min(_MOST_POLISHED_QUBITS, np.count_nonzero(load))
+        ]
         for _ in range(2 * len(qubits)):
             self.evaluations += 1
             fixed = self._axes[qubits, None]

@@ -14,7 +14,15 @@ from qiskit_gms_plugin.numerical.ansatz import gates_for_any_unitary
 from qiskit_gms_plugin.numerical.descent import Complexes, Goal, descend
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.hardware import Hardware
-from qiskit_gms_plugin.program.ops import Coupling, Local, Op, Program, as_dict, qubits_of, relabelled
+from qiskit_gms_plugin.program.ops import (
+    Coupling,
+    Local,
+    Op,
+    Program,
+    as_dict,
+    qubits_of,
+    relabelled,
+)
 from qiskit_gms_plugin.strategies.contest import Contest
 from qiskit_gms_plugin.strategies.views import Views
 
@@ -94,7 +102,9 @@ def _matrix(block: Program) -> Complexes | None:
 
 
 @lru_cache(maxsize=512)
-def _fewer(data: bytes, hardware: Hardware, gates: float, seed: int) -> tuple[Program | None, float, int]:
+def _fewer(
+    data: bytes, hardware: Hardware, gates: float, seed: int
+) -> tuple[Program | None, float, int]:
     """A program of fewer gates, a bound on its error as an angle, and the steps spent."""
     dimension = 1 << _WIDTH
     matrix = np.frombuffer(data, complex).reshape(dimension, dimension)

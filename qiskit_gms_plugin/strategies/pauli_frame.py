@@ -67,7 +67,9 @@ class FrameSearch:
         agenda = Agenda(self._chunks, self._tableau)
         gates = 0
         while window := agenda.next_window(32 + 3 * self._size, _DEEPEST):
-            gates += self._advance(agenda, window, Outlook(window, agenda.tableau, tuning, rng), tuning)
+            gates += self._advance(
+                agenda, window, Outlook(window, agenda.tableau, tuning, rng), tuning
+            )
             if gates > limit or self._is_hopeless(agenda, gates, limit):
                 return None
         for moves in self._endings(agenda.tableau, limit - gates):

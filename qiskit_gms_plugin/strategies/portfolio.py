@@ -10,11 +10,11 @@ from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.program.segments import Segment, join, split
 from qiskit_gms_plugin.strategies.contest import Contest
 from qiskit_gms_plugin.strategies.layering import layering
+from qiskit_gms_plugin.strategies.numerical_blocks import numerical_blocks
 from qiskit_gms_plugin.strategies.restarts import pauli_frame
 from qiskit_gms_plugin.strategies.settings import Settings
 from qiskit_gms_plugin.strategies.views import Views
 from qiskit_gms_plugin.strategies.zx import zx_extraction
-from qiskit_gms_plugin.strategies.numerical_blocks import numerical_blocks
 
 Strategy = Callable[[Views, Contest, int], None]
 """Offers equivalents of a program to a contest. It is called once for each level from 1 up."""

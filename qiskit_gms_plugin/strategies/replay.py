@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.local_clifford import images_to_turns
 from qiskit_gms_plugin.algebra.pauli import (
-    LETTERS,
     Letters,
     SignedPauli,
     letters_to_paulis,
     single,
-    turned,
 )
 from qiskit_gms_plugin.algebra.stabilizer import PhasedState
 from qiskit_gms_plugin.algebra.table import PauliTable

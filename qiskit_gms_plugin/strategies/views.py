@@ -52,4 +52,4 @@ class Views:
         if self.is_clifford:
             return None
         program = fold(self.program, self.settings.rounding, permute=self.settings.permute)
-        return program and Views(program, self.settings, self._backwards)
+        return Views(program, self.settings, self._backwards) if program else None

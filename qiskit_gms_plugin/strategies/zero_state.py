@@ -35,7 +35,14 @@ from qiskit_gms_plugin.program.ops import (
 from qiskit_gms_plugin.program.rotations import Rotation, program_to_rotations
 
 # The turn, as a letter and a count, that takes each signed letter to +Z.
-_TO_ZERO = {(X, 0): (Y, 3), (X, 1): (Y, 1), (Y, 0): (X, 1), (Y, 1): (X, 3), (Z, 0): (X, 0), (Z, 1): (X, 2)}
+_TO_ZERO = {
+    (X, 0): (Y, 3),
+    (X, 1): (Y, 1),
+    (Y, 0): (X, 1),
+    (Y, 1): (X, 3),
+    (Z, 0): (X, 0),
+    (Z, 1): (X, 2),
+}
 
 
 def from_zero_state(program: Program, rounding: Rounding) -> Program:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import X, Y, Z, letter_at
+from qiskit_gms_plugin.algebra.pauli import X, Z, letter_at
 from qiskit_gms_plugin.extras import import_extra
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
@@ -85,8 +85,9 @@ def _zx_gates(rotations: Sequence[Rotation], size: int) -> Iterator[tuple[Any, .
 
     def face(qubit: int, letter: int) -> Iterator[tuple[Any, ...]]:
         if axes[qubit] != letter:
-            yield from {X: [("HAD", qubit)], Y: [("XPhase", qubit, -quarter)], Z: []}[axes[qubit]]
-            yield from {X: [("HAD", qubit)], Y: [("XPhase", qubit, quarter)], Z: []}[letter]
+            for axis, turn in ((axes[qubit], -quarter), (letter, quarter)):
+                if axis != Z:
+                    yield ("HAD", qubit) if axis == X else ("XPhase", qubit, turn)
             axes[qubit] = letter
 
     tokens = map(_token, range(len(rotations)))

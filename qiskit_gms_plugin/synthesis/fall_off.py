@@ -96,7 +96,9 @@ def fit_power_laws(
         strengths, exponents = np.split(values, 2)
         return scale * (distances[:, None] ** -exponents @ strengths - 2.0**-distances)
 
-    bounds = np.repeat([[-1 / smallest_b, powers[0]], [1 / smallest_b, powers[1]]], num_laws, axis=1)
+    bounds = np.repeat(
+        [[-1 / smallest_b, powers[0]], [1 / smallest_b, powers[1]]], num_laws, axis=1
+    )
     grid = np.linspace(*powers, num_laws + 4)[1:-1]
     signs = 0.5 / smallest_b * (-1.0) ** np.arange(num_laws)
     fits = [

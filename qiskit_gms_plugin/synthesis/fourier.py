@@ -29,7 +29,9 @@ def synth_qft(
         do_swaps: Reverse the qubits at the end, which takes up to 3 more gates. ``transpile``
             leaves that to the layout instead.
     """
-    return compiled(synth_qft_full(num_qubits, do_swaps, approximation_degree, inverse=inverse), target)
+    return compiled(
+        synth_qft_full(num_qubits, do_swaps, approximation_degree, inverse=inverse), target
+    )
 
 
 def synth_adder(num_bits: int, target: GMSTarget | None = None) -> QuantumCircuit:

@@ -111,7 +111,9 @@ def synth_unitary(
 
 
 def _columns(matrix: Any) -> Complexes:
-    if (width := getattr(matrix, "num_qubits", None) or (len(matrix) - 1).bit_length()) > MAX_QUBITS:
+    if (
+        width := getattr(matrix, "num_qubits", None) or (len(matrix) - 1).bit_length()
+    ) > MAX_QUBITS:
         raise ValueError(
             f"Numerical synthesis takes at most {MAX_QUBITS} qubits, not {width}: its time grows "
             "exponentially. Compile a UnitaryGate with transpile instead."
@@ -126,7 +128,9 @@ def _columns(matrix: Any) -> Complexes:
 
 
 def _membership(outputs: Complexes, states: list[int], subspaces: Sequence[Sequence[int]]) -> Any:
-    if len(states) != outputs.shape[1] or len(set(states) & set(range(len(outputs)))) != len(states):
+    if len(states) != outputs.shape[1] or len(set(states) & set(range(len(outputs)))) != len(
+        states
+    ):
         raise ValueError("inputs must name a different basis state for each column.")
     if sorted(state for group in subspaces for state in group) != sorted(states):
         raise ValueError("subspaces must hold each of the input states exactly once.")

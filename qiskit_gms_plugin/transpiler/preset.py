@@ -76,10 +76,16 @@ def compiling_stage(target: Target | None, level: int, **options: Any) -> PassMa
     if target is None or not len(target):
         return stage
     require_all_to_all(target.build_coupling_map())
-    if not {"gms", "rz"} <= set(target.operation_names) or not {"r", "collective"} & set(target.operation_names):
+    if not {"gms", "rz"} <= set(target.operation_names) or not {"r", "collective"} & set(
+        target.operation_names
+    ):
         register_equivalences()
         library = SessionEquivalenceLibrary
-        stage.append(HighLevelSynthesis(target=target, equivalence_library=library, qubits_initially_zero=False))
+        stage.append(
+            HighLevelSynthesis(
+                target=target, equivalence_library=library, qubits_initially_zero=False
+            )
+        )
         stage.append(BasisTranslator(library, None, target))
     return stage
 

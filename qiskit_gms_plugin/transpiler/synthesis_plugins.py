@@ -58,7 +58,9 @@ class GMSFourierSynthesis(HighLevelSynthesisPlugin):
         size, inverse = high_level_object.num_qubits, options.get("inverse", False)
         degree = options.get("approximation_degree", 0)
         part = _part_of(target, size)
-        circuit = synth_qft(size, part, inverse=inverse, approximation_degree=degree, do_swaps=False)
+        circuit = synth_qft(
+            size, part, inverse=inverse, approximation_degree=degree, do_swaps=False
+        )
         swaps = QuantumCircuit(size)
         for qubit in range(size // 2 if options.get("do_swaps", True) else 0):
             swaps.swap(qubit, size - 1 - qubit)

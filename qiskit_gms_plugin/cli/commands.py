@@ -1,0 +1,151 @@
+"""What each command does with one circuit."""
+
+from __future__ import annotations
+
+import io
+import json
+import sys
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qiskit import QuantumCircuit, qpy
+from qiskit.circuit import ClassicalRegister
+from qiskit.qasm2 import QASM2ExportError
+
+from qiskit_gms_plugin.cli.arguments import FORMATS
+from qiskit_gms_plugin.cli.outputs import write_atomically
+from qiskit_gms_plugin.device.legality import violations
+from qiskit_gms_plugin.device.resources import count_resources
+from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
+from qiskit_gms_plugin.drawing import plot_couplings
+from qiskit_gms_plugin.files.circuit_file import load_circuit
+from qiskit_gms_plugin.files.qasm_writer import circuit_to_qasm
+from qiskit_gms_plugin.files.schedule import circuit_to_schedule
+from qiskit_gms_plugin.simulation.backend import GMSBackend
+from qiskit_gms_plugin.transpiler.preset import generate_gms_pass_manager
+
+
+class Report(NamedTuple):
+    """The same facts for programs and for people."""
+
+    data: dict[str, Any]
+    lines: list[str]
+
+
+def process(name: str, place: str | None, device: GMSTarget | None, args: Namespace) -> Report:
+    source = load_circuit(sys.stdin.buffer if name == "-" else name)
+    if not source.num_qubits:
+        raise ValueError("the circuit has no qubits")
+    target = device
+    if target is None:
+        target = GMSTarget(source.num_qubits, addressing=args.addressing or "programmable")
+    if args.command == "run" and not source.num_clbits:
+        _measure_all(source)
+    compiled = source
+    if args.command == "compile" or any(violations(source, hardware_of(target, 0))):
+        compiled = generate_gms_pass_manager(target, args.level, seed_transpiler=args.seed).run(
+            source
+        )
+
+    before, after = _entangling_gates(source), count_resources(compiled, target.errors)
+    report = Report(
+        {
+            "file": name,
+            "qubits": source.num_qubits,
+            "before": {"entangling_gates": before},
+            "after": asdict(after),
+        },
+        [
+            f"{name}: {source.num_qubits} qubits, {before} entangling gates before, "
+            f"{after.global_gates} global gates after"
+        ],
+    )
+    if args.command == "compile":
+        _compile(source, compiled, target, place, args, report)
+        report.lines[1:1] = [f"  {line}" for line in str(after).splitlines()] * (
+            len(args.files) == 1
+        )
+    elif args.command == "run":
+        _run(compiled, target, args, report)
+    else:
+        _draw(compiled, place, report)
+    return report
+
+
+def _entangling_gates(circuit: QuantumCircuit) -> int:
+    """The gates on several qubits, as the file has them."""
+    return count_resources(circuit, hardware_of(None, 0).errors).global_gates
+
+
+def _measure_all(circuit: QuantumCircuit) -> None:
+    """Each of the source's qubits, wherever a layout has left it."""
+    wires = circuit.layout.final_index_layout() if circuit.layout else range(circuit.num_qubits)
+    circuit.add_register(register := ClassicalRegister(len(wires), "meas"))
+    circuit.measure(wires, register)
+
+
+def _compile(
+    source: QuantumCircuit,
+    compiled: QuantumCircuit,
+    target: GMSTarget,
+    place: str | None,
+    args: Namespace,
+    report: Report,
+) -> None:
+    if args.verify:
+        from qiskit_gms_plugin.verification.verdict import verify
+
+        verdict = verify(source, compiled)
+        report.data["verification"] = asdict(verdict)
+        report.lines.append(f"  verification: {verdict}")
+        if verdict.outcome == "different":
+            return
+    if place is not None:
+        write_atomically(place, _encoded(compiled, target, args.format, Path(place).suffix.lower()))
+        _note_output(place, report)
+
+
+def _encoded(circuit: QuantumCircuit, target: GMSTarget, form: str | None, suffix: str) -> bytes:
+    if form is None and suffix != ".qasm":
+        form = next((name for name, own in FORMATS.items() if own == suffix), None)
+    if form == "qpy":
+        qpy.dump(circuit, stream := io.BytesIO())
+        return stream.getvalue()
+    if form == "schedule":
+        return (json.dumps(circuit_to_schedule(circuit, target)) + "\n").encode()
+    try:
+        return circuit_to_qasm(circuit, 3 if form == "qasm3" else 2).encode()
+    except QASM2ExportError:
+        if form == "qasm2":
+            raise
+        return circuit_to_qasm(circuit, 3).encode()
+
+
+def _run(compiled: QuantumCircuit, target: GMSTarget, args: Namespace, report: Report) -> None:
+    backend = GMSBackend(target, noisy=args.noisy)
+    result = backend.run(compiled, shots=args.shots, seed_simulator=args.seed).result()
+    if not result.success:
+        raise ValueError(f"Aer could not simulate it: {result.status}")
+    if "counts" not in result.data():
+        raise ValueError("it has classical bits but measures nothing; add measurements")
+    counts = sorted(result.get_counts().items(), key=lambda entry: (-entry[1], entry[0]))
+    report.data["counts"] = dict(counts)
+    report.lines.extend(f"  {outcome} {count:>8}" for outcome, count in counts)
+
+
+def _draw(compiled: QuantumCircuit, place: str | None, report: Report) -> None:
+    if place is None:
+        report.data["drawing"] = str(compiled.draw("text", fold=100))
+        report.lines.append(report.data["drawing"])
+        return
+    form = Path(place).suffix.lower().lstrip(".") or "png"
+    plot_couplings(compiled).savefig(stream := io.BytesIO(), format=form, dpi=120)
+    write_atomically(place, stream.getvalue())
+    _note_output(place, report)
+
+
+def _note_output(place: str, report: Report) -> None:
+    report.data["output"] = place
+    report.lines.extend([f"  wrote {place}"] * (place != "-"))

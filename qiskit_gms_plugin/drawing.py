@@ -1,0 +1,78 @@
+"""Pictures of compiled circuits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit
+
+from qiskit_gms_plugin.device.gates import GMSGate, coupling_matrix
+from qiskit_gms_plugin.device.native import as_native
+from qiskit_gms_plugin.extras import import_extra
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COLUMNS = 6
+_PI_TICKS = {-1.0: "-π", -0.5: "-π/2", -0.25: "-π/4", 0.0: "0", 0.25: "π/4", 0.5: "π/2", 1.0: "π"}
+
+
+def plot_couplings(circuit: QuantumCircuit, *, max_gates: int = 36) -> Figure:
+    """Each global gate's coupling matrix, in order. Needs the extra ``[plot]``.
+
+    Args:
+        circuit: A compiled circuit with its parameters bound.
+        max_gates: Draw only this many. The title then says how many there are.
+    """
+    figures = import_extra("matplotlib.figure", "plot", "plot_couplings")
+    if max_gates < 1:
+        raise ValueError(f"max_gates must be at least 1, not {max_gates}.")
+    gates = list(_global_gates(circuit, range(circuit.num_qubits)))
+    if not gates:
+        raise ValueError("The circuit has no global gates to draw. Compile it first.")
+    if any(gate.is_parameterized() for gate, _ in gates):
+        raise ValueError("Bind the circuit's parameters before drawing its couplings.")
+    matrices = np.zeros(
+        (len(gates[:max_gates]), circuit.num_qubits, circuit.num_qubits), np.float32
+    )
+    for matrix, (gate, qubits) in zip(matrices, gates, strict=False):
+        matrix[np.ix_(qubits, qubits)] = coupling_matrix(gate)
+
+    columns = min(len(matrices), _COLUMNS)
+    rows = math.ceil(len(matrices) / columns)
+    figure: Figure = figures.Figure((1.9 * columns + 1.3, 1.9 * rows + 0.7), layout="constrained")
+    panels = figure.subplots(rows, columns, squeeze=False, sharey=True)
+    limit = max(math.pi / 2, float(np.abs(matrices).max())) + 1e-6
+    for number, (panel, matrix) in enumerate(zip(panels.flat, matrices, strict=False), 1):
+        image = panel.imshow(matrix, cmap="RdBu_r", vmin=-limit, vmax=limit)
+        panel.set_title(f"gate {number}", fontsize=10)
+        panel.locator_params(integer=True, nbins=5)
+    for panel in panels.flat[len(matrices) :]:
+        panel.set_visible(False)
+    for panel in panels[:, 0]:
+        panel.set_ylabel("qubit")
+    bar = figure.colorbar(image, ax=panels, label="coupling angle", shrink=0.85)
+    ticks = {
+        share * math.pi: text for share, text in _PI_TICKS.items() if abs(share) * math.pi <= limit
+    }
+    bar.set_ticks(list(ticks), labels=list(ticks.values()))
+    shown = f"The first {max_gates} of " if len(gates) > max_gates else ""
+    figure.suptitle(
+        f"{shown}{len(gates)} global gate{'s' * (len(gates) > 1)} on {circuit.num_qubits} qubits"
+    )
+    return figure
+
+
+def _global_gates(
+    circuit: QuantumCircuit, wires: Sequence[int]
+) -> Iterator[tuple[GMSGate, list[int]]]:
+    for item in circuit.data:
+        qubits = [wires[circuit.find_bit(qubit).index] for qubit in item.qubits]
+        if item.is_control_flow():
+            for block in item.operation.blocks:
+                yield from _global_gates(block, qubits)
+        elif isinstance(gate := as_native(item.operation), GMSGate):
+            yield gate, qubits

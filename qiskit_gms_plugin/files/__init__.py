@@ -1,0 +1,1 @@
+"""Circuits, devices and pulse schedules as files."""

@@ -1,0 +1,104 @@
+import math
+
+import numpy as np
+import pytest
+from circuits import circuits, clifford_and_rotations, cz_layer, fan_out, holding
+from hypothesis import given
+from hypothesis import strategies as st
+from oracle import assert_same_clifford, assert_same_operator, compile_for, gates
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import CCXGate, PauliEvolutionGate, PermutationGate
+from qiskit.quantum_info import Pauli, random_clifford
+
+from qiskit_gms_plugin import verify
+
+seeds = st.integers(0, 999)
+routings = st.sampled_from([None, "none"])
+
+
+@given(st.integers(2, 16), seeds, routings)
+def test_cliffords(width, seed, routing):
+    circuit = random_clifford(width, seed=seed).to_circuit()
+    targeted = compile_for(circuit, "targeted", routing_method=routing)
+    assert gates(targeted) <= 2 * width + 1
+    assert_same_clifford(circuit, targeted)
+    assert gates(compile_for(circuit, "untargeted", routing_method=routing)) <= 4 * width + 12
+
+
+@given(st.integers(2, 14).flatmap(lambda width: st.permutations(range(width))))
+def test_permutations_without_a_layout(pattern):
+    circuit = holding(PermutationGate(pattern))
+    compiled = compile_for(circuit, "targeted", routing_method="none")
+    assert gates(compiled) <= 2 * len(pattern) + 1
+    assert_same_clifford(circuit, compiled)
+
+
+def test_a_wide_untargeted_clifford_is_right():
+    circuit = random_clifford(24, seed=1).to_circuit()
+    verdict = verify(circuit, compile_for(circuit, "untargeted", spare=2))
+    assert (verdict.outcome, verdict.method) == ("equal", "tableau")
+
+
+@given(st.integers(2, 6), st.integers(1, 40), seeds)
+def test_any_circuit(width, rotations, seed):
+    circuit = clifford_and_rotations(width, rotations, seed)
+    assert gates(compile_for(circuit, "targeted")) <= rotations + 2 * width + 1
+    assert gates(compile_for(circuit, "untargeted")) <= 2 * rotations + 4 * width + 12
+
+
+@given(st.integers(3, 24), seeds)
+def test_cz_layers(width, seed):
+    assert gates(compile_for(cz_layer(width, seed), "targeted")) <= width - 1
+    assert gates(compile_for(cz_layer(width, seed), "untargeted")) <= width + 3
+
+
+@pytest.mark.parametrize("width", [4, 9, 40])
+def test_fan_outs(width):
+    assert gates(compile_for(fan_out(width), "targeted")) == 2
+    assert gates(compile_for(fan_out(width), "untargeted")) == 2
+    assert gates(compile_for(fan_out(width), "untargeted", spare=width)) <= 5
+
+
+@pytest.mark.parametrize("label", ["ZZ", "XYZ", "XIYZZIX", "YYZXXZYZXZZY"])
+@pytest.mark.parametrize("spare", [0, 1, 7])
+def test_one_pauli_rotation(label, spare):
+    gate = PauliEvolutionGate(Pauli(label), 0.3)
+    for circuit in (holding(gate), gate.definition):
+        assert gates(compile_for(circuit, "targeted", spare=spare)) <= 2
+        assert gates(compile_for(circuit, "untargeted", spare=spare)) <= 4
+
+
+@given(st.integers(3, 20), seeds)
+def test_parallel_cx_layers(width, seed):
+    rng = np.random.default_rng(seed)
+    order, circuit = rng.permutation(width), QuantumCircuit(width)
+    for index in range(rng.integers(1, width // 2 + 1)):
+        circuit.cx(order[2 * index], order[2 * index + 1])
+    assert gates(compile_for(circuit, "untargeted")) <= 2 ** math.ceil(math.log2(width - 1))
+
+
+def test_the_reed_muller_encoder_takes_ten():
+    circuit = QuantumCircuit(15)
+    circuit.cx(2, [4, 5, 8, 9, 11, 14])
+    for control in (0, 1, 3, 7):
+        circuit.h(control)
+        circuit.cx(control, [q for q in range(15) if (q + 1) & (control + 1) and q != control])
+    assert circuit.count_ops()["cx"] == 34
+    assert gates(compiled := compile_for(circuit, "targeted")) <= 10
+    assert_same_clifford(circuit, compiled)
+
+
+@pytest.mark.parametrize("device", ["targeted", "untargeted"])
+def test_toffoli_takes_three_uniform_gates(device):
+    assert gates(compiled := compile_for(holding(CCXGate()), device)) == 3
+    assert_same_operator(holding(CCXGate()), compiled)
+
+
+@given(circuits(("h", "t", "ry", "cx", "cx")), st.integers(0, 2))
+def test_targeted_output_never_has_more_gates_than_the_input_has_cx(circuit, level):
+    assert gates(compile_for(circuit, "targeted", level)) <= circuit.count_ops().get("cx", 0)
+
+
+@given(circuits())
+def test_unsigned_angles_cost_no_gate(circuit):
+    assert gates(compile_for(circuit, "unsigned")) == gates(compile_for(circuit))

@@ -14,13 +14,14 @@ angles = st.sampled_from([0.0, 1e-4, -1e-4, math.pi / 4, math.pi / 2, math.pi, 0
 
 
 @st.composite
-def circuits(draw, names=CLIFFORD_GATES + OTHER_GATES, widest=5, longest=24):
+def circuits(draw, names=CLIFFORD_GATES + OTHER_GATES, widest=5, longest=24, unbound=()):
+    values = st.one_of(angles, st.sampled_from(list(unbound))) if unbound else angles
     width = draw(st.integers(3, widest))
     circuit = QuantumCircuit(width, global_phase=draw(angles))
     for name in draw(st.lists(st.sampled_from(names), min_size=4, max_size=longest)):
         gate = get_standard_gate_name_mapping()[name]
         qubits = draw(st.permutations(range(width)))[: gate.num_qubits]
-        circuit.append(gate.base_class(*[draw(angles) for _ in gate.params]), qubits)
+        circuit.append(gate.base_class(*[draw(values) for _ in gate.params]), qubits)
     return circuit
 
 

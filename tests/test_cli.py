@@ -26,7 +26,7 @@ def test_compile_reports_and_writes(output, capsys):
     assert main(["compile", *arguments]) == 0
     report, written = json.loads(capsys.readouterr().out), load_circuit(output)
     assert report["after"]["global_gates"] == gates(written)
-    assert (report["before"]["entangling_gates"], report["verification"]["outcome"]) == (
+    assert (report["before"]["two_qubit_gates"], report["verification"]["outcome"]) == (
         49,
         "equal",
     )

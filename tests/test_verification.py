@@ -10,7 +10,7 @@ from qiskit_gms_plugin import GMSGate, verify
 
 def with_one_wrong_angle(compiled, error):
     wrong = compiled.copy()
-    index = next(i for i, item in enumerate(wrong.data) if item.name == "gms")
+    index = max(i for i, item in enumerate(wrong.data) if item.name == "gms")
     gate = wrong.data[index].operation
     couplings = gate.couplings
     couplings[next(iter(couplings))] += error

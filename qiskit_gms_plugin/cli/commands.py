@@ -16,6 +16,7 @@ from qiskit.qasm2 import QASM2ExportError
 
 from qiskit_gms_plugin.cli.arguments import FORMATS
 from qiskit_gms_plugin.cli.outputs import write_atomically
+from qiskit_gms_plugin.compiler.reader import Reader
 from qiskit_gms_plugin.device.legality import violations
 from qiskit_gms_plugin.device.resources import count_resources
 from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
@@ -23,6 +24,8 @@ from qiskit_gms_plugin.drawing import plot_couplings
 from qiskit_gms_plugin.files.circuit_file import load_circuit
 from qiskit_gms_plugin.files.qasm_writer import circuit_to_qasm
 from qiskit_gms_plugin.files.schedule import circuit_to_schedule
+from qiskit_gms_plugin.program.angles import Rounding
+from qiskit_gms_plugin.program.ops import Coupling
 from qiskit_gms_plugin.simulation.backend import GMSBackend
 from qiskit_gms_plugin.transpiler.preset import generate_gms_pass_manager
 
@@ -49,16 +52,16 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
             source
         )
 
-    before, after = _entangling_gates(source), count_resources(compiled, target.errors)
+    before, after = _two_qubit_gates(source), count_resources(compiled, target.errors)
     report = Report(
         {
             "file": name,
             "qubits": source.num_qubits,
-            "before": {"entangling_gates": before},
+            "before": {"two_qubit_gates": before},
             "after": asdict(after),
         },
         [
-            f"{name}: {source.num_qubits} qubits, {before} entangling gates before, "
+            f"{name}: {source.num_qubits} qubits, {before} two-qubit gates before, "
             f"{after.global_gates} global gates after"
         ],
     )
@@ -74,9 +77,12 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
     return report
 
 
-def _entangling_gates(circuit: QuantumCircuit) -> int:
-    """The gates on several qubits, as the file has them."""
-    return count_resources(circuit, hardware_of(None, 0).errors).global_gates
+def _two_qubit_gates(circuit: QuantumCircuit) -> int:
+    """With every definition expanded."""
+    program = Reader(circuit.num_qubits, Rounding()).read(circuit)
+    bodies = [b for item in circuit.data if item.is_control_flow() for b in item.operation.blocks]
+    own = sum(len(op.angles) for op in program.ops if isinstance(op, Coupling))
+    return own + sum(map(_two_qubit_gates, bodies))
 
 
 def _measure_all(circuit: QuantumCircuit) -> None:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -25,7 +26,13 @@ from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
 from qiskit_gms_plugin.compiler.adaptive import adaptive_ancillas, write_adaptive
 from qiskit_gms_plugin.compiler.reader import Reader
-from qiskit_gms_plugin.constructions.multi_controlled import Recipe, recipes
+from qiskit_gms_plugin.constructions.multi_controlled import (
+    Recipe,
+    controlled_rz,
+    recipes,
+    rotation_gates,
+    signal_recipe,
+)
 from qiskit_gms_plugin.program.angles import Angle, Rounding
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.hardware import Hardware
@@ -34,67 +41,103 @@ from qiskit_gms_plugin.strategies.settings import Settings
 
 _ROTATION_AXES = {"rx": X, "ry": Y, "rz": Z}
 _RECIPES_TRIED = 3
+_WIDEST_TRIAL = 10
 
 
 class ControlledExpander:
-    """Lends clean ancillas to one gate after another.
+    """Lends ancillas to one gate after another.
 
     A gate takes those that are idle by the time it can start, so that parallel gates stay
     parallel and later ones reuse them. ``clbits`` collects the bits of adaptive constructions.
     """
 
-    def __init__(self, hardware: Hardware, clean: Sequence[int], adaptive: bool) -> None:
+    def __init__(
+        self, hardware: Hardware, width: int, clean: Sequence[int], adaptive: bool
+    ) -> None:
         self._hardware = hardware
+        self._width = width
         self._clean = clean
         self._adaptive = adaptive and not hardware.uniform and not hardware.fixed_angle
         self._clocks: dict[int, int] = {}
         self.clbits: dict[int, Clbit] = {}
-        self.met_controlled = False
 
     @property
     def ancillas(self) -> list[int]:
         return [qubit for qubit in self._clean if qubit in self._clocks]
 
     def expand(self, builder: Builder, operation: Operation, qubits: Sequence[int]) -> bool:
-        if (parts := _controlled_parts(operation)) is None:
-            return False
-        base, state = parts
-        self.met_controlled |= len(qubits) > 3
-        if (eigen := _eigenphases(base)) is None:
+        if (parts := _controlled_parts(operation)) is None or not (eigen := _eigenphases(parts[0])):
             return False
         basis, low, high = eigen
         *controls, target = qubits
         phases = [(qubits, high - low), (controls, low)]
-        phases = [(data, a) for data, a in phases if not isinstance(a, float) or abs(a) > 1e-13]
-        chosen = [self._recipe(len(data), angle) for data, angle in phases]
-        if None in chosen or (len(qubits) == 3 and not any(r and r.ancillas for r in chosen)):
+        jobs = [self._job(data, angle) for data, angle in phases if not _is_near(angle, 0.0)]
+        if not self._hardware.fixed_angle and not _is_near(low, 0.0):
+            # The same gate as a Z rotation of the target, and what phase that leaves.
+            rotation = Recipe(rotation_gates(len(controls)), 0, self._rotation)
+            other: list[_Job | None] = [_Job(rotation, qubits, (), high - low)]
+            if not _is_near(mean := (low + high) / 2, 0.0):
+                other.append(self._job(controls, mean))
+            jobs = min(
+                jobs, other, key=lambda some: sum(j.recipe.gates if j else math.inf for j in some)
+            )
+        # A plain Toffoli is better left to the gadget rewriting, which picks its target.
+        if None in jobs or (
+            len(qubits) == 3 and not any(job and job.recipe.ancillas for job in jobs)
+        ):
             return False
-        self.met_controlled = True
-        opened = [qubit for index, qubit in enumerate(controls) if not state >> index & 1]
+        opened = [qubit for index, qubit in enumerate(controls) if not parts[1] >> index & 1]
         builder.local(target, su2.inverse(basis))
         for qubit in opened:
             builder.x(qubit)
-        for (data, angle), recipe in zip(phases, filter(None, chosen), strict=True):
-            recipe.write(builder, data, self._borrow(data, recipe.ancillas), angle)
+        for recipe, data, pool, angle in filter(None, jobs):
+            recipe.write(builder, data, self._borrow(data, pool, recipe.ancillas), angle)
         for qubit in opened:
             builder.x(qubit)
         builder.local(target, basis)
         return True
 
-    def _recipe(self, size: int, angle: Angle) -> Recipe | None:
-        if self._adaptive and size > 2 and (needed := adaptive_ancillas(size)) <= len(self._clean):
-            return Recipe(2, needed, partial(write_adaptive, clbits=self.clbits))
-        is_pi = isinstance(angle, float) and abs(abs(angle) - math.pi) < 1e-13
-        return cheapest_recipe(size, min(len(self._clean), 2 * size + 1), self._hardware, is_pi)
+    def _rotation(
+        self, builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle
+    ) -> None:
+        controlled_rz(builder, data[:-1], data[-1], angle, self._hardware.uniform)
 
-    def _borrow(self, data: Sequence[int], count: int) -> list[int]:
+    def _job(self, data: Sequence[int], angle: Angle) -> _Job | None:
+        size, hardware, clean = len(data), self._hardware, self._clean
+        if self._adaptive and size > 2 and (needed := adaptive_ancillas(size)) <= len(clean):
+            write = partial(write_adaptive, clbits=self.clbits)
+            return _Job(Recipe(2, needed, write), data, clean, angle)
+        is_pi = _is_near(angle, math.pi) or _is_near(angle, -math.pi)
+        recipe = cheapest_recipe(size, min(len(clean), 2 * size + 1), hardware, is_pi)
+        others = [qubit for qubit in range(self._width) if qubit not in data]
+        if is_pi and others and not clean and not hardware.fixed_angle:
+            borrowed = signal_recipe(size, hardware.uniform)
+            if recipe is None or borrowed.gates < recipe.gates:
+                return _Job(borrowed, data, others, angle)
+        return _Job(recipe, data, clean, angle) if recipe else None
+
+    def _borrow(self, data: Sequence[int], pool: Sequence[int], count: int) -> list[int]:
         clocks = self._clocks
         start = max(clocks.get(qubit, 0) for qubit in data)
-        by_need = sorted(self._clean, key=lambda q: (max(clocks.get(q, 0), start), q not in clocks))
-        taken = by_need[:count]
+        taken = sorted(pool, key=lambda q: (max(clocks.get(q, 0), start), q not in clocks))[:count]
         end = 1 + max([start, *(clocks.get(qubit, 0) for qubit in taken)])
         clocks.update(dict.fromkeys([*data, *taken], end))
         return taken
+
+
+class _Job(NamedTuple):
+    """A recipe for some qubits, with the ancillas that it may choose from."""
+
+    recipe: Recipe
+    data: Sequence[int]
+    pool: Sequence[int]
+    angle: Angle
+
+
+def _is_near(angle: Angle, value: float) -> bool:
+    if not isinstance(angle, float):
+        return value == 0.0 and bool(angle == 0)
+    return abs(angle - value) < 1e-13
 
 
 @lru_cache(maxsize=256)
@@ -102,9 +145,9 @@ def cheapest_recipe(size: int, spare: int, hardware: Hardware, is_pi: bool) -> R
     """On restricted hardware a recipe's cost is only a guess, so compile the likeliest few."""
     found = recipes(size, spare, hardware)
     exact = not hardware.fixed_angle and hardware.addressing != "untargeted"
-    if exact and found and found[0].gates <= max(3 * size - 6, 3):
+    if exact and found and (found[0].gates <= max(3 * size - 6, 3) or size > _WIDEST_TRIAL):
         return found[0]
-    found = found[:_RECIPES_TRIED]
+    found = [recipe for recipe in found[:_RECIPES_TRIED] if recipe.gates <= 4 * found[0].gates]
     if is_pi and size > 3 and spare:
         found.append(_conditionally_clean(size, min(spare, 2)))
     if len(found) < 2:
@@ -143,7 +186,7 @@ def _controlled_parts(operation: Operation) -> tuple[Gate, int] | None:
     elif isinstance(operation, ControlledGate):
         base, controls = operation.base_gate, operation
         # CUGate carries a fourth angle that its base gate lacks.
-        if len(operation.params) != len(base.params):
+        if len(operation.params) != len(base.params) or len(base.params) > 3:
             return None
     else:
         return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CircuitTooWideForTarget
 
-from qiskit_gms_plugin.compiler.controlled import ControlledExpander
+from qiskit_gms_plugin.compiler.high_level import HighLevelExpander
 from qiskit_gms_plugin.compiler.limits import check_limits
 from qiskit_gms_plugin.compiler.options import Options
 from qiskit_gms_plugin.compiler.reader import Reader, unrolled_by_qiskit
@@ -28,10 +29,14 @@ from qiskit_gms_plugin.device.target import hardware_of
 from qiskit_gms_plugin.program.angles import Rounding
 from qiskit_gms_plugin.program.hardware import Hardware
 from qiskit_gms_plugin.program.ops import Fence, Program
+from qiskit_gms_plugin.program.schedule import schedule
 from qiskit_gms_plugin.strategies.contest import Contest
 from qiskit_gms_plugin.strategies.portfolio import compile_program
 from qiskit_gms_plugin.strategies.settings import Settings
 from qiskit_gms_plugin.strategies.zero_state import without_unobserved
+
+# No strategy makes up for starting this many times deeper than another reading ends.
+_HOPELESS = 12
 
 _SPANNING = CONTROL_FLOW_OP_NAMES | {"break_loop", "continue_loop"}
 
@@ -88,6 +93,10 @@ def _compile(
         )
         if options.preserve == "counts":
             program = without_unobserved(program)
+        if contest.limit < math.inf and schedule(program).num_gates() > _HOPELESS * (
+            contest.limit + 4
+        ):
+            continue
         # An instruction that we do not know may depend on which wire a qubit is on.
         known = all(op.name in _SPANNING | NON_GATES for op in program.ops if type(op) is Fence)
         result = compile_program(program, replace(settings, permute=settings.permute and known))
@@ -122,16 +131,16 @@ def _readings(
     hardware = settings.hardware
     width = hardware.num_qubits if hardware.touches_all else circuit.num_qubits
     opaque = options.target.operation_names if options.target is not None else ()
-    expander = ControlledExpander(hardware, clean, options.adaptive)
+    expander = HighLevelExpander(hardware, width, clean, options.adaptive)
     reader = Reader(
         max([width - 1, *clean]) + 1, settings.rounding, opaque, expander, options.hls_config
     )
     program = reader.read(circuit)
     program = replace(program, num_qubits=max([width - 1, *expander.ancillas]) + 1)
     readings = [_Reading(program, list(expander.clbits.values()))]
-    if expander.met_controlled and settings.level > 0:
+    if expander.has_rival and settings.level > 0:
         unrolled = unrolled_by_qiskit(circuit, options.hls_config)
-        readings.insert(0, _Reading(Reader(width, settings.rounding, opaque).read(unrolled)))
+        readings.append(_Reading(Reader(width, settings.rounding, opaque).read(unrolled)))
     return readings
 
 

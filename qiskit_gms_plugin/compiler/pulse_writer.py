@@ -126,6 +126,9 @@ class CollectiveWriter(AddressedWriter):
                 name = op.name if isinstance(op, Fence) else ""
                 upcoming.append(upcoming[-1] if name in ("barrier", "delay") else name == "measure")
         for op in ops:
+            if closing and op is closing[0]:
+                # No pulse may follow a final measurement.
+                self._settle(range(len(self._owed)))
             yield op
             for qubit in qubits_of(op):
                 self._next_is_measure[qubit].pop()

@@ -24,6 +24,7 @@ Writer = Callable[[Builder, Sequence[int], Sequence[int], Angle], None]
 """Takes the builder, the data qubits, the clean ancillas and the angle."""
 
 _WIDEST_POLYNOMIAL = 8
+_LONGEST_CASCADE = 100
 
 
 class Recipe(NamedTuple):
@@ -47,7 +48,7 @@ def weight_bits(size: int) -> int:
 
 @cache
 def _best(size: int, spare: int, uniform: bool, fixed: bool) -> Recipe | None:
-    found = _recipes(size, min(spare, 2 * size + 1), uniform, fixed)
+    found = _recipes(size, spare, uniform, fixed)
     return min(found, key=lambda recipe: recipe[:2], default=None)
 
 
@@ -64,6 +65,13 @@ def _recipes(size: int, spare: int, uniform: bool, fixed: bool) -> Iterator[Reci
         needed = sum(math.comb(size, weight) for weight in range(lightest, size + 1))
         if needed <= spare:
             yield Recipe(2, needed, partial(_parities, lightest))
+    if not fixed:
+        if spare:
+            yield signal_recipe(size, uniform)
+        if size > 3 and size <= _LONGEST_CASCADE and (rest := _best(size - 1, 0, uniform, fixed)):
+            yield Recipe(
+                rotation_gates(size - 1) + rest.gates, 0, partial(_cascade, rest.write, uniform)
+            )
     bits = weight_bits(size)
     if bits <= spare and (bits < size) and (inner := _best(bits, spare - bits, uniform, fixed)):
         step = bits if uniform else 1
@@ -152,12 +160,19 @@ def weight_step(width: int, data: Sequence[int], bits: Sequence[int], uniform: b
     """
     builder = Builder(width)
     for power, bit in enumerate(bits):
-        angle = math.pi / 2 ** (power + 1)
-        # Uniform gates also couple the data to each other; undoing the step undoes that.
-        edges = Cliques([[*data, bit]], angle) if uniform else {pair(q, bit): angle for q in data}
-        builder.couple(edges, dict.fromkeys(data, Z) | {bit: X})
-        builder.rotate(bit, X, len(data) * angle + math.pi)
+        _turn_for_each_zero(builder, data, bit, math.pi / 2**power, uniform)
+        builder.rotate(bit, X, math.pi)
     return builder.build()
+
+
+def _turn_for_each_zero(
+    builder: Builder, data: Sequence[int], target: int, angle: float, uniform: bool
+) -> None:
+    """A uniform gate also couples the data to each other, which cancels when the turn is undone."""
+    half = angle / 2
+    edges = Cliques([[*data, target]], half) if uniform else {pair(q, target): half for q in data}
+    builder.couple(edges, dict.fromkeys(data, Z) | {target: X})
+    builder.rotate(target, X, len(data) * half)
 
 
 def _by_weight(
@@ -173,6 +188,49 @@ def _by_weight(
     builder.extend(step)
     inner(builder, ancillas[:count], ancillas[count:], angle)
     builder.extend(inverted(step))
+
+
+def rotation_gates(controls: int) -> int:
+    return 1 << weight_bits(controls)
+
+
+def controlled_rz(
+    builder: Builder, controls: Sequence[int], target: int, angle: Angle, uniform: bool
+) -> None:
+    """A Z rotation if all controls are one, in ``rotation_gates`` gates and without ancillas.
+
+    With ``w`` zeros among the controls, turning the target about X by ``w * pi / 2^q`` between
+    two equal Z rotations makes them add if ``2^(q+1)`` divides ``w``, and cancel if only ``2^q``
+    does. Nesting that for every ``q`` leaves a rotation only for ``w = 0``.
+    """
+    bits = weight_bits(len(controls))
+    turns = [sum(math.pi / 2**q for q in range(bits) if step >> q & 1) for step in range(1 << bits)]
+    for before, after in itertools.pairwise([*turns, 0.0]):
+        builder.rotate(target, Z, angle / len(turns))
+        _turn_for_each_zero(builder, controls, target, after - before, uniform)
+
+
+def _by_signal(
+    uniform: bool, builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle
+) -> None:
+    """For an angle of pi the rotation is minus the identity, so the ancilla need not be clean."""
+    controlled_rz(builder, data, ancillas[0], -2 * angle, uniform)
+
+
+def _cascade(
+    rest: Writer,
+    uniform: bool,
+    builder: Builder,
+    data: Sequence[int],
+    _: Sequence[int],
+    angle: Angle,
+) -> None:
+    controlled_rz(builder, data[:-1], data[-1], angle, uniform)
+    rest(builder, data[:-1], (), angle / 2)
+
+
+def signal_recipe(size: int, uniform: bool) -> Recipe:
+    return Recipe(rotation_gates(size), 1, partial(_by_signal, uniform))
 
 
 def _by_groups(

@@ -84,8 +84,10 @@ class GMSGate(Gate):
         return all(_close(mine.get(key, 0.0), theirs.get(key, 0.0)) for key in mine | theirs)
 
     def __repr__(self) -> str:
-        angles = angles_of(self)
-        return f"GMSGate({self.num_qubits}, {getattr(angles, 'angle', angles)!r})"
+        if isinstance(angles := angles_of(self), Cliques):
+            return f"GMSGate({self.num_qubits}, {angles.angle})"
+        entries = ", ".join(f"{key}: {angle}" for key, angle in angles.items())
+        return f"GMSGate({self.num_qubits}, {{{entries}}})"
 
 
 class CollectiveGate(Gate):

@@ -11,7 +11,6 @@ from qiskit.circuit import (
     ContinueLoopOp,
     Delay,
     ForLoopOp,
-    Gate,
     IfElseOp,
     Measure,
     Parameter,
@@ -142,12 +141,15 @@ def hardware_of(target: Target | None, width: int) -> Hardware:
 def register_equivalences() -> None:
     """Let Qiskit's own stages reach our gates from the standard ones, and come back."""
     theta, phi = Parameter("theta"), Parameter("phi")
-    twins: list[tuple[Gate, Gate]] = [
-        (RXXGate(theta), GMSGate(2, theta)),
-        (RGate(theta, phi), CollectiveGate(1, theta, phi)),
-    ]
-    for first, second in twins:
-        for source, image in ((first, second), (second, first)):
-            circuit = QuantumCircuit(image.num_qubits)
-            circuit.append(image, circuit.qubits)
-            SessionEquivalenceLibrary.add_equivalence(source, circuit)
+    to_gms, to_rxx, to_collective, to_r = (QuantumCircuit(size) for size in (2, 2, 1, 1))
+    to_gms.append(GMSGate(2, theta), [0, 1])
+    to_rxx.rxx(theta, 0, 1)
+    # Qiskit's translator cannot compose rules through a custom gate with two parameters.
+    to_collective.rz(-phi, 0)
+    to_collective.append(CollectiveGate(1, theta, 0.0), [0])
+    to_collective.rz(phi, 0)
+    to_r.r(theta, phi, 0)
+    SessionEquivalenceLibrary.add_equivalence(RXXGate(theta), to_gms)
+    SessionEquivalenceLibrary.add_equivalence(GMSGate(2, theta), to_rxx)
+    SessionEquivalenceLibrary.add_equivalence(RGate(theta, phi), to_collective)
+    SessionEquivalenceLibrary.add_equivalence(CollectiveGate(1, theta, phi), to_r)

@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.exceptions import QiskitError
 
 from qiskit_gms_plugin.files.qasm_limits import check_qasm_limits
-from qiskit_gms_plugin.files.text import FileFormatError
+from qiskit_gms_plugin.files.text import FileFormatError, line_of
 
 _COMMENT_OR_STRING = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?\*/', re.DOTALL)
 
@@ -24,6 +24,10 @@ def qasm_to_circuit(text: str, name: str, folder: Path) -> QuantumCircuit:
     if not code.strip():
         raise FileFormatError(name, 1, "the file holds no circuit")
     check_qasm_limits(code, name)
+    for opaque in set(re.findall(r"\bopaque\s+(\w+)", code)) - {"delay"}:
+        if use := re.search(rf"[;{{)]\s*({opaque})\b", code):
+            cause = f"gate {opaque!r} is opaque; give it a definition"
+            raise FileFormatError(name, line_of(code, use.start(1)), cause)
     version = re.match(r"\s*OPENQASM\s+(\d+)", code)
     if version[1] == "3" if version else re.search(r"\bqubit\b|stdgates", code):
         return _version_3(code, name)

@@ -37,10 +37,17 @@ def circuit_to_qasm(circuit: QuantumCircuit, version: int = 3) -> str:
             QuantumRegister(circuit.num_qubits, name), circuit.clbits, *circuit.cregs
         )
         named = flat.compose(named, flat.qubits, flat.clbits, copy=False)
-    text = qasm2.dumps(named) if version == 2 else qasm3.dumps(named, disable_constants=True)
+    text = _strict_qasm2(named) if version == 2 else qasm3.dumps(named, disable_constants=True)
     note: dict[str, Any] = {"version": NOTE_VERSION, **describe_placement(circuit)}
     header, rest = text.split("\n", 1)
     return f"{header}\n// qiskit-gms {json.dumps(note)}\n{rest.rstrip()}\n"
+
+
+def _strict_qasm2(circuit: QuantumCircuit) -> str:
+    """Qiskit assumes ``u`` and ``rxx``, which the standard ``qelib1.inc`` does not have."""
+    header = 'include "qelib1.inc";\n'
+    rxx = "gate rxx(theta) a,b { h a; h b; cx a,b; rz(theta) b; cx a,b; h a; h b; }\n"
+    return re.sub(r"\bu\(", "u3(", qasm2.dumps(circuit)).replace(header, header + rxx, 1)
 
 
 def _with_named_gates(circuit: QuantumCircuit, known: dict[object, Gate]) -> QuantumCircuit:
@@ -53,7 +60,12 @@ def _with_named_gates(circuit: QuantumCircuit, known: dict[object, Gate]) -> Qua
                 _with_named_gates(b, known) for b in operation.blocks
             )
         elif isinstance(operation, GMSGate | CollectiveGate):
-            key = repr(operation)
+            key = (
+                operation.name,
+                operation.num_qubits,
+                *map(str, operation.params),
+                *getattr(operation, "couplings", ()),
+            )
             if key not in known:
                 body = operation.definition
                 known[key] = Gate(

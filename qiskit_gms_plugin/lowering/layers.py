@@ -65,7 +65,7 @@ class Lowering:
     def _plan(self, angles: Angles) -> list[_Step]:
         if not angles:
             return []
-        if len(angles) > _LARGEST_REMEMBERED:
+        if len(angles) > _LARGEST_REMEMBERED or set(map(type, angles.values())) != {float}:
             return min(self._options(angles), key=_count)
         key = tuple(as_dict(angles).items())
         if key not in self._seen:

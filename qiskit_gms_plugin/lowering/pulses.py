@@ -75,12 +75,14 @@ def equal_angle_cliques(angles: Angles) -> list[Pulse]:
     if isinstance(angles, Cliques):
         return [Pulse(gf2.mask(group), angles.angle) for group in angles.groups]
     classes: dict[object, tuple[Angle, dict[Pair, bool]]] = {}
+    label: object
     for key, angle in as_dict(angles).items():
         if isinstance(angle, float):
             label, size, negative = round(abs(angle), 11), abs(angle), angle < 0
         else:
-            negative = -angle in classes
-            label = size = -angle if negative else angle
+            # Some of Qiskit's expressions cannot be hashed.
+            negative = str(-angle) in classes
+            label = str(size := -angle if negative else angle)
         classes.setdefault(label, (size, {}))[1][key] = negative
     return [pulse for size, signs in classes.values() for pulse in _cover(size, signs)]
 

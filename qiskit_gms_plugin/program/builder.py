@@ -58,6 +58,10 @@ class Builder:
         earlier = self._pending.get(qubit)
         self._pending[qubit] = gate if earlier is None else su2.multiply(gate, earlier)
 
+    def waiting(self, qubit: int) -> su2.Gate:
+        """The product of a qubit's local gates since its last other op."""
+        return self._pending.get(qubit, su2.IDENTITY)
+
     def rotate(self, qubit: int, letter: int, angle: Angle) -> None:
         if isinstance(angle, float):
             self.local(qubit, su2.rotation(su2.UNIT[letter], angle))

@@ -71,11 +71,20 @@ def in_clifford_gates(
                     in_clifford_gates(b, model) for b in operation.blocks
                 )
             if operation.name not in ("barrier", "delay"):
-                speller.settle(event.qubits, only_axis=operation.name == "measure")
+                speller.settle(event.qubits, only=Z if operation.name == "measure" else None)
             speller.circuit.append(operation, event.qubits, event.clbits, copy=False)
-    speller.settle(measured_next, only_axis=True)
+    speller.settle(measured_next, only=Z)
     speller.settle(range(circuit.num_qubits))
     return speller.circuit
+
+
+def _same_axis(gate: su2.Gate, letter: int) -> su2.Gate:
+    """The least rotation that takes the same direction to a letter's axis as the gate does."""
+    end = su2.UNIT[letter]
+    start = su2.rotated(su2.inverse(gate), end)
+    axis = su2.cross(start, end)
+    angle = math.atan2(sine := math.hypot(*axis), su2.dot(start, end))
+    return su2.rotation(su2.normalised(axis) if sine > _TOLERANCE else su2.UNIT[Y], angle)
 
 
 class _CliffordSpeller:
@@ -98,7 +107,7 @@ class _CliffordSpeller:
 
     def couple(self, qubits: Sequence[int], angles: np.ndarray) -> None:
         if self._open is None:
-            self.settle(qubits)
+            self.settle(qubits, only=X)
         else:
             signs = np.array([su2.rotated(self._gates[q], su2.UNIT[X])[0] for q in qubits])
             if self._open[0] != list(qubits) or np.abs(signs).min() < 1 - 1e-12:
@@ -118,18 +127,18 @@ class _CliffordSpeller:
         self.circuit.h(qubits)
         self._release_noise(qubits)
 
-    def settle(self, qubits: Sequence[int], only_axis: bool = False) -> None:
+    def settle(self, qubits: Sequence[int], only: int | None = None) -> None:
+        """Write the local gates. With ``only``, just enough of each to get that axis right."""
         if self._open is not None:
             raise NotCliffordError
         for qubit in qubits:
-            gate = self._gates[qubit]
-            if only_axis:
-                # A Z rotation before a measurement cannot be seen.
-                theta, phi, _ = su2.pulse_and_z(gate)
-                gate = su2.equatorial(theta, phi)
+            whole = self._gates[qubit]
+            gate = whole if only is None else _same_axis(whole, only)
             for letter, count in gate_to_turns(gate, _TOLERANCE)[0]:
                 self._quarter_turns(qubit, letter, count)
-            self._gates[qubit] = su2.IDENTITY
+            # A rotation about X passes a global gate, and one about Z is lost in a measurement.
+            rest = su2.multiply(whole, su2.inverse(gate))
+            self._gates[qubit] = rest if only == X else su2.IDENTITY
         self._release_noise(qubits)
 
     def _quarter_turns(self, qubit: int, letter: int, count: int) -> None:

@@ -98,7 +98,8 @@ def _write_folded(builder: Builder, block: _Block, wires: Pair, rules: _Rules) -
         return None
     rounding, fixed, permute, align = rules
     tolerance = rounding.tolerance
-    matrix = _matrix(block)
+    earlier = [builder.waiting(wire) for wire in wires]
+    matrix = _matrix(block, earlier)
     parts = weyl.decompose(matrix)
     count, swapped = parts.num_gates(fixed, tolerance), False
     if permute and count > 1:
@@ -108,6 +109,8 @@ def _write_folded(builder: Builder, block: _Block, wires: Pair, rules: _Rules) -
     given = sum(2 if fixed and quarter_turns(angle) is None else 1 for angle in block.angles)
     if count >= given and not (align and count > 1):
         return None
+    for wire, gate in zip(wires, earlier, strict=True):
+        builder.local(wire, su2.inverse(gate))
     if align and count == 3:
         angle, rest = weyl.peel_zz(matrix)
         if (peeled := weyl.decompose(rest)).num_gates(False, 1e-10) < 3:
@@ -117,11 +120,11 @@ def _write_folded(builder: Builder, block: _Block, wires: Pair, rules: _Rules) -
     return swapped
 
 
-def _matrix(block: _Block) -> weyl.Matrix:
+def _matrix(block: _Block, earlier: list[su2.Gate]) -> weyl.Matrix:
     low = block.qubits[0]
     angles = iter(block.angles)
     matrix = None
-    gates = [su2.IDENTITY, su2.IDENTITY]
+    gates = list(earlier)
     for op in block.ops:
         if isinstance(op, Local):
             gates[op.qubit != low] = su2.multiply(op.gate, gates[op.qubit != low])

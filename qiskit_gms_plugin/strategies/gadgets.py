@@ -35,6 +35,13 @@ class _Gadget(NamedTuple):
     remainder: Program
 
 
+class _Found(NamedTuple):
+    gadget: _Gadget
+    qubits: list[int]
+    block: list[int]
+    trailing: list[int]
+
+
 def rewrite_gadgets(sequence: RotationSequence, uniform: bool) -> Program | None:
     """The sequence with its gadgets in their cheap form, or None if it has none.
 
@@ -42,7 +49,7 @@ def rewrite_gadgets(sequence: RotationSequence, uniform: bool) -> Program | None
     """
     rotations = sequence.rotations
     wires = _Wires(rotations, sequence.num_qubits)
-    found: dict[int, tuple[list[int], list[int], _Gadget]] = {}
+    found: dict[int, _Found] = {}
     for start, rotation in enumerate(rotations):
         if wires.taken[start] or rotation.turns is None or len(wires.qubits[start]) != 2:
             continue
@@ -50,29 +57,19 @@ def rewrite_gadgets(sequence: RotationSequence, uniform: bool) -> Program | None
         if sum(wires.qubits[index] == wires.qubits[start] for index in block) < 2:
             continue
         if (gadget := _recognise(_shape(rotations, block, qubits))) is not None:
-            block = block[: gadget.length]
-            for index in block:
-                wires.taken[index] = True
-            # The third qubit is ready only from its first coupling on.
-            place = next(
-                (
-                    i
-                    for i in block
-                    if qubits[2:] and qubits[2] in wires.qubits[i] and len(wires.qubits[i]) == 2
-                ),
-                start,
-            )
-            found[place] = qubits, block, gadget
+            place, trailing = wires.take(block[: gadget.length], qubits)
+            found[place] = _Found(gadget, qubits, block[: gadget.length], trailing)
     if not found:
         return None
     writer = _Writer(sequence.num_qubits, uniform)
-    for index, rotation in enumerate(rotations):
+    for index in range(len(rotations)):
+        plain = [] if wires.taken[index] else [index]
         if index in found:
-            qubits, block, gadget = found[index]
+            gadget, qubits, block, plain = found[index]
             angles = [rotations[i].angle for i in block if rotations[i].turns is None]
             writer.gadget(qubits, gadget, angles, wires.letters_after(block, qubits))
-        elif not wires.taken[index]:
-            writer.rotate(rotation.x, rotation.z, rotation.angle)
+        for x, z, angle, _ in map(rotations.__getitem__, plain):
+            writer.rotate(x, z, angle)
     return sequence.close(writer.builder)
 
 
@@ -117,12 +114,31 @@ class _Wires:
             couplings += 1
         return qubits, block
 
+    def take(self, block: Sequence[int], qubits: Sequence[int]) -> tuple[int, list[int]]:
+        """Claim a block. Returns where it can run, and the local rotations that must wait for it.
+
+        Its third qubit is ready only from its first coupling on, so the block runs there.
+        """
+        place = next((i for i in block if not set(self.qubits[i]) <= {*qubits[:2]}), block[0])
+        trailing = []
+        for qubit in qubits[:2]:
+            index = self._after(block, qubit)
+            while index < place:
+                trailing.append(index)
+                index = self._next[index][qubit]
+        for index in [*block, *trailing]:
+            self.taken[index] = True
+        return place, trailing
+
+    def _after(self, block: Sequence[int], qubit: int) -> int:
+        own = [index for index in block if qubit in self.qubits[index]]
+        return self._next[own[-1]][qubit] if own else len(self._rotations)
+
     def letters_after(self, block: Sequence[int], qubits: Sequence[int]) -> dict[int, int]:
         """The axis of each qubit's next coupling. 0 if it has to turn first, or has none."""
         letters = dict.fromkeys(qubits, 0)
         for qubit in qubits:
-            own = [index for index in block if qubit in self.qubits[index]]
-            index = self._next[own[-1]][qubit] if own else len(self._rotations)
+            index = self._after(block, qubit)
             seen: set[int] = set()
             while index < len(self._rotations) and len(seen) < 2:
                 seen.add(letter_at(*self._rotations[index][:2], qubit))

@@ -70,7 +70,7 @@ def _by_layers(
     builder = Builder(width)
     for item in synth_clifford_layers(clifford).data:
         layer = item.operation.definition
-        if item.name == "CX":
+        if item.name.startswith("CX"):
             for gates in linear(gf2.pack(LinearFunction(layer).linear)):
                 builder.cx_layer(gates)
         else:

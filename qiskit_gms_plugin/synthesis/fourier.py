@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
-
 from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import ModularAdderGate
 from qiskit.synthesis import synth_qft_full
 
 from qiskit_gms_plugin.device.target import GMSTarget
@@ -39,10 +38,4 @@ def synth_adder(num_bits: int, target: GMSTarget | None = None) -> QuantumCircui
 
     ``a`` is on the first n qubits and ``b`` on the next n, lowest bit first.
     """
-    circuit = QuantumCircuit(2 * num_bits)
-    transform, b = synth_qft_full(num_bits, do_swaps=False), range(num_bits, 2 * num_bits)
-    circuit.compose(transform, b, inplace=True)
-    for low in range(num_bits):
-        for high in range(low, num_bits):
-            circuit.cp(math.ldexp(math.pi, low - high), low, b[high])
-    return compiled(circuit.compose(transform.inverse(), b), target)
+    return compiled(ModularAdderGate(num_bits), target)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qiskit.converters import dag_to_circuit
@@ -42,11 +43,28 @@ class OptimizeGMS(TransformationPass):
         )
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        options = self._options
+        return self._compile(dag, self._options)
+
+    def _compile(self, dag: DAGCircuit, options: Options) -> DAGCircuit:
         clean = spare_wires(dag, self.property_set) if options.qubits_initially_zero else []
         compiled = compile_circuit(dag_to_circuit(dag, copy_operations=False), options, clean)
         record_layout(self.property_set, dag, compiled.dag, compiled.permutation)
         return compiled.dag
+
+
+class OptimizeGMSOnce(OptimizeGMS):
+    """Only translates when it runs again.
+
+    Qiskit's optimization loop reruns the translation stage, and may then go back to an earlier
+    circuit without going back to that circuit's layout.
+    """
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        options = self._options
+        if self.property_set["gms_optimized"]:
+            options = replace(options, optimization_level=0, qubits_initially_zero=False)
+        self.property_set["gms_optimized"] = True
+        return self._compile(dag, options)
 
 
 class TranslateToGMS(OptimizeGMS):

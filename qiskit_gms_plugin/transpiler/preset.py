@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qiskit.circuit import SessionEquivalenceLibrary
 from qiskit.transpiler import CouplingMap, PassManager, StagedPassManager, Target, TranspilerError
 from qiskit.transpiler.passes import (
@@ -12,7 +10,7 @@ from qiskit.transpiler.passes import (
     HLSConfig,
 )
 
-from qiskit_gms_plugin.device.target import register_equivalences
+from qiskit_gms_plugin.device.target import GMSTarget, register_equivalences
 from qiskit_gms_plugin.transpiler.passes import OptimizeGMS
 
 
@@ -54,7 +52,7 @@ def generate_gms_pass_manager(
     """
     if routing_method not in (None, "default", "none"):
         raise ValueError(f"routing_method must be None or 'none', not {routing_method!r}.")
-    stage = compiling_stage(
+    compiler = OptimizeGMS(
         target,
         optimization_level,
         strategy=strategy,
@@ -67,26 +65,29 @@ def generate_gms_pass_manager(
         approximation_degree=approximation_degree,
         hls_config=hls_config,
     )
+    stage = compiling_stage(compiler, target)
     return StagedPassManager(("init", "translation", "optimization"), optimization=stage)
 
 
-def compiling_stage(target: Target | None, level: int, **options: Any) -> PassManager:
+def compiling_stage(compiler: OptimizeGMS, target: Target | None) -> PassManager:
     """Compile, and for a target without ``gms`` write the result in that target's gates."""
-    stage = PassManager([OptimizeGMS(target, level, **options)])
+    stage = PassManager([compiler])
     if target is None or not len(target):
         return stage
     require_all_to_all(target.build_coupling_map())
-    if not {"gms", "rz"} <= set(target.operation_names) or not {"r", "collective"} & set(
-        target.operation_names
-    ):
+    names = list(target.operation_names)
+    if not isinstance(target, GMSTarget):
         register_equivalences()
         library = SessionEquivalenceLibrary
         stage.append(
             HighLevelSynthesis(
-                target=target, equivalence_library=library, qubits_initially_zero=False
+                target=target,
+                basis_gates=names,
+                equivalence_library=library,
+                qubits_initially_zero=False,
             )
         )
-        stage.append(BasisTranslator(library, None, target))
+        stage.append(BasisTranslator(library, names, target))
     return stage
 
 

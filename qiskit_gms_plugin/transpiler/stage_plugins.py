@@ -32,7 +32,7 @@ class GMSTranslationPlugin(PassManagerStagePlugin):
     ) -> PassManager:
         if pass_manager_config.optimization_method == "gms":
             return _checking_stage(pass_manager_config)
-        return _compiling_stage(pass_manager_config, optimization_level)
+        return _compiling_stage(pass_manager_config, optimization_level, once=True)
 
 
 class GMSOptimizationPlugin(PassManagerStagePlugin):
@@ -51,10 +51,13 @@ def _checking_stage(config: PassManagerConfig) -> PassManager:
     return PassManager()
 
 
-def _compiling_stage(config: PassManagerConfig, level: int | None) -> PassManager:
+def _compiling_stage(
+    config: PassManagerConfig, level: int | None, once: bool = False
+) -> PassManager:
+    from qiskit_gms_plugin.transpiler.passes import OptimizeGMS, OptimizeGMSOnce
     from qiskit_gms_plugin.transpiler.preset import compiling_stage
 
-    return _checking_stage(config) + compiling_stage(
+    compiler = (OptimizeGMSOnce if once else OptimizeGMS)(
         config.target,
         2 if level is None else level,
         seed_transpiler=config.seed_transpiler,
@@ -63,3 +66,4 @@ def _compiling_stage(config: PassManagerConfig, level: int | None) -> PassManage
         approximation_degree=config.approximation_degree,
         hls_config=config.hls_config,
     )
+    return _checking_stage(config) + compiling_stage(compiler, config.target)

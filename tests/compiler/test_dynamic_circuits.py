@@ -28,7 +28,6 @@ def branching():
 
 def looping():
     circuit = QuantumCircuit(3, 3)
-    flag = circuit.add_var("flag", expr.lift(True))
     with circuit.for_loop(range(3)):
         circuit.ry(0.9, 0)
         circuit.cx(0, 1)
@@ -40,8 +39,7 @@ def looping():
         circuit.cz(1, 2)
         circuit.measure(1, 0)
     circuit.measure(0, 1)
-    circuit.store(flag, expr.lift(circuit.clbits[1]))
-    with circuit.if_test(flag):
+    with circuit.if_test(expr.equal(circuit.cregs[0], 2)):
         circuit.x(2)
     with circuit.switch(circuit.clbits[1]) as case:
         with case(0):
@@ -74,6 +72,21 @@ def test_every_branch_keeps_its_state(device, strategy):
     circuit.ry(0.3, 4)
     verdict = verify(circuit, compile_for(circuit, device, strategy=strategy))
     assert (verdict.outcome, verdict.method) == ("equal", "branches")
+
+
+def test_stores_stay_between_what_they_read_and_what_reads_them():
+    circuit = QuantumCircuit(3, 1)
+    flag = circuit.add_var("flag", expr.lift(False))
+    for _ in range(3):
+        circuit.cx(0, 1)
+        circuit.ry(0.3, [0, 1])
+    circuit.measure(0, 0)
+    circuit.store(flag, circuit.clbits[0])
+    with circuit.if_test(flag):
+        circuit.x(2)
+    circuit.cx(1, 2)
+    names = [item.name for item in compile_for(circuit).data if item.name not in ("r", "rz", "gms")]
+    assert names == ["store", "measure", "store", "if_else"]
 
 
 def test_a_measurement_does_not_cut_the_other_qubits_layers():

@@ -33,8 +33,8 @@ from qiskit_gms_plugin import GMSTarget, generate_gms_pass_manager
 STANDARD = [g for g in lib.get_standard_gate_name_mapping().values() if isinstance(g, Gate)]
 
 
-def custom_gate():
-    inner = QuantumCircuit(2, global_phase=0.3, name="cx")
+def custom_gate(name):
+    inner = QuantumCircuit(2, global_phase=0.3, name=name)
     inner.ry(0.4, 0)
     inner.cz(0, 1)
     return inner.to_gate()
@@ -62,8 +62,8 @@ def test_every_standard_gate_bound_or_not(gate):
 @pytest.mark.parametrize(
     "operation",
     [
-        custom_gate(),
-        custom_gate().control(1, annotated=True),
+        custom_gate("cx"),
+        custom_gate("mine").control(1, annotated=True),
         lib.SGate().power(0.3, annotated=True),
         lib.RXXGate(0.3).inverse(annotated=True),
         lib.CXGate(ctrl_state=0),
@@ -129,6 +129,16 @@ def test_unbound_parameters_work_on_every_device(device, strategy):
         bound = compiled.assign_parameters(values)
         assert_legal(bound, target_for(device, 4))
         assert_same_operator(circuit.assign_parameters(values), bound)
+
+
+@given(
+    circuits(("cx", "cx", "rz", "rx", "crz", "ccx"), unbound=ParameterVector("p", 3)),
+    st.sampled_from(sorted(DEVICES)),
+)
+def test_unbound_rotations_keep_their_order(circuit, device):
+    values = {parameter: 0.4 + parameter.index for parameter in circuit.parameters}
+    compiled = compile_for(circuit, device, strategy="layering")
+    assert_same_operator(circuit.assign_parameters(values), compiled.assign_parameters(values))
 
 
 def test_a_parameter_that_cancels_can_still_be_bound():

@@ -102,7 +102,8 @@ def test_the_error_objective_prefers_sparse_gates():
 @pytest.mark.parametrize("circuit", [ghz(30), random_clifford(12, seed=1).to_circuit()])
 @pytest.mark.parametrize("level", [1, 2])
 def test_any_stabilizer_state_takes_one_gate(circuit, level):
-    assert gates(compiled := compile_for(circuit, level=level, preserve="state")) == 1
+    compiled = compile_for(circuit, level=level, preserve="state")
+    assert gates(compiled) == 1
     assert StabilizerState(Clifford(unfolded(compiled))).equiv(StabilizerState(circuit))
 
 

@@ -28,21 +28,24 @@ def run(request):
 
 @given(circuit=circuits(CLIFFORD_GATES, widest=6, longest=50))
 def test_small_cliffords_take_four(run, circuit):
-    assert gates(compiled := run(circuit)) <= 4
+    compiled = run(circuit)
+    assert gates(compiled) <= 4
     assert_same_operator(circuit, compiled)
 
 
 @pytest.mark.parametrize("width", [9, 24, 70])
 def test_wide_cliffords_take_four(run, width):
     circuit = random_clifford(width, seed=width).to_circuit()
-    assert gates(compiled := run(circuit)) <= 4
+    compiled = run(circuit)
+    assert gates(compiled) <= 4
     assert_same_clifford(circuit, compiled)
 
 
 @given(st.integers(2, 7), st.integers(1, 12), st.integers(0, 99))
 def test_each_rotation_adds_at_most_one_gate(width, rotations, seed):
     circuit = clifford_and_rotations(width, rotations, seed)
-    assert gates(compiled := compile_for(circuit, routing_method="none")) <= rotations + 4
+    compiled = compile_for(circuit, routing_method="none")
+    assert gates(compiled) <= rotations + 4
     assert compiled.layout is None
     assert_same_operator(circuit, compiled)
 
@@ -68,7 +71,8 @@ def bernstein_vazirani():
     "circuit", [fan_out(12), fan_out(12).reverse_bits(), cz_layer(12, 1), bernstein_vazirani()]
 )
 def test_one_layer_is_one_gate(run, circuit):
-    assert gates(compiled := run(circuit)) == 1
+    compiled = run(circuit)
+    assert gates(compiled) == 1
     assert_same_clifford(circuit, compiled)
 
 
@@ -83,7 +87,8 @@ def test_qaoa_takes_one_gate_a_round(run, spelled, angles):
     [holding(QFTGate(6)), holding(QFTGate(6).inverse()), synth_qft_full(6, approximation_degree=2)],
 )
 def test_qft_takes_one_gate_less_than_it_has_qubits(run, circuit):
-    assert gates(compiled := run(circuit)) <= 5
+    compiled = run(circuit)
+    assert gates(compiled) <= 5
     assert_same_operator(circuit, compiled)
 
 
@@ -97,7 +102,8 @@ def test_qft_takes_one_gate_less_than_it_has_qubits(run, circuit):
     ],
 )
 def test_toffoli_takes_three(run, circuit):
-    assert gates(compiled := run(circuit)) == 3
+    compiled = run(circuit)
+    assert gates(compiled) == 3
     assert_same_operator(circuit, compiled)
 
 
@@ -111,7 +117,8 @@ def test_toffolis_with_one_shared_control_run_side_by_side_at_level_one():
 @pytest.mark.parametrize(("width", "depth"), [(4, 4), (6, 6), (7, 5)])
 def test_quantum_volume_takes_two_gates_a_layer(run, width, depth):
     circuit = quantum_volume(width, depth, seed=width)
-    assert gates(compiled := run(circuit)) <= 2 * depth + 1
+    compiled = run(circuit)
+    assert gates(compiled) <= 2 * depth + 1
     assert_same_operator(circuit, compiled)
 
 
@@ -121,7 +128,8 @@ def test_easy_cliffords_take_fewer_than_four():
     two_layers.h(range(30))
     two_layers.compose(cz_layer(30, 2), inplace=True)
     scrambled = holding(Clifford(two_layers))
-    assert gates(compiled := compile_for(scrambled)) == 2
+    compiled = compile_for(scrambled)
+    assert gates(compiled) == 2
     assert_same_clifford(two_layers, compiled)
 
 

@@ -84,13 +84,15 @@ def test_the_reed_muller_encoder_takes_ten():
         circuit.h(control)
         circuit.cx(control, [q for q in range(15) if (q + 1) & (control + 1) and q != control])
     assert circuit.count_ops()["cx"] == 34
-    assert gates(compiled := compile_for(circuit, "targeted")) <= 10
+    compiled = compile_for(circuit, "targeted")
+    assert gates(compiled) <= 10
     assert_same_clifford(circuit, compiled)
 
 
 @pytest.mark.parametrize("device", ["targeted", "untargeted"])
 def test_toffoli_takes_three_uniform_gates(device):
-    assert gates(compiled := compile_for(holding(CCXGate()), device)) == 3
+    compiled = compile_for(holding(CCXGate()), device)
+    assert gates(compiled) == 3
     assert_same_operator(holding(CCXGate()), compiled)
 
 

@@ -28,7 +28,8 @@ def test_narrow_cliffords_take_four_with_their_phase(method, width):
 
 def test_the_ancilla_construction_on_a_wide_clifford():
     clifford = random_clifford(30, seed=1)
-    assert gates(circuit := synth_clifford(clifford, method="bmn_ancilla")) == 4
+    circuit = synth_clifford(clifford, method="bmn_ancilla")
+    assert gates(circuit) == 4
     assert verify(clifford.to_circuit(), circuit)
 
 

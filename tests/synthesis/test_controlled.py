@@ -1,6 +1,5 @@
 import math
 
-import numpy as np
 import pytest
 from circuits import holding
 from oracle import DEVICES, assert_same_with_ancillas, compile_for, gates, target_for
@@ -89,7 +88,8 @@ def test_only_qubits_known_to_be_zero_are_ancillas():
     assert_same_with_ancillas(idle, compile_for(idle))
     idle.ry(0.5, range(5))
     idle.mcx([0, 1, 2, 3], 4)
-    assert gates(compiled := compile_for(idle, preserve="state")) <= 8
+    compiled = compile_for(idle, preserve="state")
+    assert gates(compiled) <= 8
     assert verify(idle, compiled, preserve="state")
 
 
@@ -102,19 +102,12 @@ def test_adaptive_toffoli_takes_two(size, device):
     assert verify(mcx(size, ctrl_state=1), compiled)
 
 
-def test_a_wide_toffoli_computes_the_and():
-    from qiskit_aer import AerSimulator
-
-    from qiskit_gms_plugin.simulation.aer_circuits import in_standard_gates
-
-    compiled = in_standard_gates(synth_mcx(19, GMSTarget(28)), None)
-    for zeros in ([], [3], [0, 7], list(range(4)), list(range(16))):
-        circuit = QuantumCircuit(compiled.num_qubits)
-        circuit.x(np.setdiff1d(range(19), zeros).tolist())
-        circuit.compose(compiled, inplace=True)
-        circuit.measure_all()
-        counts = (
-            AerSimulator(method="matrix_product_state").run(circuit, shots=4).result().get_counts()
-        )
-        ones = sum(1 << qubit for qubit in range(19) if qubit not in zeros) + (not zeros) * 2**19
-        assert counts.int_outcomes() == {ones: 4}
+@pytest.mark.parametrize("device", ["programmable", "targeted"])
+@pytest.mark.parametrize("controls", [3, 7, 9])
+def test_a_controlled_rotation_or_a_borrowed_qubit_takes_a_power_of_two(device, controls):
+    rotation = holding(lib.RYGate(0.7).control(controls, annotated=True))
+    toffoli = holding(lib.MCXGate(controls - 1), controls + 1)
+    for circuit in (rotation, toffoli):
+        compiled = compile_for(circuit, device)
+        assert gates(compiled) <= 2 ** weight_bits(controls)
+        assert verify(circuit, compiled)

@@ -52,9 +52,11 @@ def test_the_devices_rules_hold_and_spectators_are_left_alone(device):
 
 def test_states_and_isometries_take_fewer_gates():
     state, columns = random_statevector(8, seed=1), random_unitary(8, 1).data[:, :2]
-    assert gates(circuit := synth_unitary(state)) <= 2
+    circuit = synth_unitary(state)
+    assert gates(circuit) <= 2
     assert overlap(state.data, matrix_of(circuit)[:, 0]) == pytest.approx(1)
-    assert gates(circuit := synth_unitary(columns, inputs=[0, 5])) <= 3
+    circuit = synth_unitary(columns, inputs=[0, 5])
+    assert gates(circuit) <= 3
     assert overlap(columns, matrix_of(circuit)[:, [0, 5]]) == pytest.approx(1)
 
 

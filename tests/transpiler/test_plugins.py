@@ -174,7 +174,7 @@ def test_the_unitary_synthesis_plugin():
 def test_someone_not_using_the_plugin_loads_almost_none_of_it():
     script = (
         "import sys, qiskit; qiskit.transpile(qiskit.QuantumCircuit(2), basis_gates=['u', 'cx']);"
-        "print(*sorted(m for m in sys.modules if m.startswith(('qiskit_gms', 'pyzx', 'matplotlib'))))"
+        "print(*(m for m in sys.modules if m.startswith(('qiskit_gms', 'pyzx', 'matplotlib'))))"
     )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert {name.rpartition(".")[2] for name in loaded.split()} == {

@@ -31,20 +31,20 @@ class Contest:
         """The most global gates that a winner can have."""
         return self.gates if self._settings.objective == "count" else math.inf
 
-    def offer(self, program: Program, layer: bool = True) -> int | None:
-        """Layer and lower a program, and enter it. Returns its gates, unless it lost early."""
+    def offer(self, program: Program, layer: bool = True) -> int:
+        """Layer and lower a program, and enter it. Returns its gates, or its layers if it lost early."""
         settings = self._settings
         if settings.starts_in_zero and layer:
             self._lower(schedule(from_zero_state(program, settings.rounding)), layer)
         return self._lower(schedule(program) if layer else program, layer)
 
-    def _lower(self, program: Program, layer: bool) -> int | None:
+    def _lower(self, program: Program, layer: bool) -> int:
         hardware = self._settings.hardware
         # Fan-outs that lowering brings in can still merge with their neighbours.
         again = layer and hardware.fixed_angle and not hardware.uniform
         lowered = self._settings.lowering.lower(program, self.limit * (3 if again else 1))
         if lowered is None:
-            return None
+            return program.num_gates()
         return self.enter(schedule(lowered) if again else lowered)
 
     def enter(self, legal: Program) -> int:

@@ -21,8 +21,8 @@ Strategy = Callable[[Views, Contest, int], None]
 
 # For each name, what runs at levels 1, 2 and 3. A level starts from the one below it.
 STRATEGIES: dict[str, Sequence[Sequence[Strategy]]] = {
-    "auto": ([layering], [pauli_frame, layering], [pauli_frame, numerical_blocks]),
-    "layering": ([layering], [layering], []),
+    "auto": ([layering], [pauli_frame, layering], [pauli_frame, layering, numerical_blocks]),
+    "layering": ([layering], [layering], [layering]),
     "pauli": ([pauli_frame], [pauli_frame], [pauli_frame]),
     "zx_max_vertices": ([partial(zx_extraction, greedy=False)], [], []),
     "zx_greedy": ([partial(zx_extraction, greedy=True)], [], []),

@@ -93,7 +93,9 @@ def _forms(views: Views) -> Iterator[Views]:
         sources.insert(0 if saved > 0 else 1, views.folded)
     for source in sources:
         yield source
-        yield source.inverse
+        # A wide Clifford has too few choices for the other direction to find new ones.
+        if source.form.paulis or source.program.num_qubits <= _WIDE:
+            yield source.inverse
 
 
 def _already_layers(views: Views, contest: Contest) -> bool:

@@ -5,7 +5,11 @@ from __future__ import annotations
 from functools import cached_property
 
 from qiskit_gms_plugin.program.ops import Program, inverted
-from qiskit_gms_plugin.program.rotations import RotationSequence, program_to_rotations
+from qiskit_gms_plugin.program.rotations import (
+    RotationSequence,
+    program_to_rotations,
+    rotations_to_program,
+)
 from qiskit_gms_plugin.strategies.folding import fold
 from qiskit_gms_plugin.strategies.gadgets import rewrite_gadgets
 from qiskit_gms_plugin.strategies.merging import PauliForm, pauli_form
@@ -43,8 +47,9 @@ class Views:
         return pauli_form(self.sequence, self.settings.rounding)
 
     @cached_property
-    def with_gadgets(self) -> Program | None:
-        return rewrite_gadgets(self.sequence, self.settings.hardware.uniform)
+    def with_gadgets(self) -> Program:
+        rewritten = rewrite_gadgets(self.sequence, self.settings.hardware.uniform)
+        return rewritten or rotations_to_program(self.sequence)
 
     @cached_property
     def folded(self) -> Views | None:

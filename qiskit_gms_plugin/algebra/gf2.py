@@ -11,10 +11,13 @@ Matrix = list[int]
 
 # Past this many bits, a round trip through NumPy beats a Python loop.
 _DENSE = 48
+_SMALL = [[bit for bit in range(12) if vector >> bit & 1] for vector in range(1 << 12)]
 
 
 def bits(vector: int) -> list[int]:
     """The positions of the ones, in increasing order."""
+    if 0 <= vector < len(_SMALL):
+        return _SMALL[vector].copy()
     if vector.bit_count() > _DENSE:
         return np.flatnonzero(unpack([vector], vector.bit_length())).tolist()
     positions = []

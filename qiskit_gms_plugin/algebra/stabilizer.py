@@ -8,6 +8,14 @@ from collections.abc import Mapping, Sequence
 from qiskit_gms_plugin.algebra import gf2
 
 
+def _odd_overlaps(rows: Sequence[int], mask: int) -> list[int]:
+    if not mask:
+        return []
+    return [
+        index for index, row in enumerate(rows) if (both := row & mask) and both.bit_count() & 1
+    ]
+
+
 class PhasedState:
     """A state ``phase * C * H^v |s>`` with ``C|0> = |0>`` (Bravyi et al., Quantum 3, 181).
 
@@ -104,23 +112,24 @@ class PhasedState:
         """Precede ``C`` by ``X^x Z^z`` under one control."""
         if not x | z:
             return
-        self._g = [row ^ control if (row & x).bit_count() & 1 else row for row in self._g]
-        f, m, k = self._f, self._m, self._k
-        for qubit, row in enumerate(f):
-            kick = (row & z).bit_count() & 1
-            if kick != (m[qubit] & x).bit_count() & 1:
-                m[qubit] ^= control
-            if row & control:
-                f[qubit] ^= x
-                m[qubit] ^= z
-                k[qubit] += 2 * kick
+        g, f, m, k = self._g, self._f, self._m, self._k
+        for rows in (g, m):
+            for qubit in _odd_overlaps(rows, x):
+                rows[qubit] ^= control
+        for qubit in _odd_overlaps(f, z):
+            m[qubit] ^= control
+            k[qubit] += 2 * bool(f[qubit] & control)
+        for qubit in [qubit for qubit, row in enumerate(f) if row & control]:
+            f[qubit] ^= x
+            m[qubit] ^= z
 
     def _absorb_fan_in(self, target: int, controls: int) -> None:
         if not controls:
             return
         self._g = [row ^ controls if row & target else row for row in self._g]
         self._m = [row ^ controls if row & target else row for row in self._m]
-        self._f = [row ^ target if (row & controls).bit_count() & 1 else row for row in self._f]
+        for qubit in _odd_overlaps(self._f, controls):
+            self._f[qubit] ^= target
 
     def _absorb_phase(self, pivot: int, power: int) -> None:
         """Precede ``C`` by ``S^power`` on one qubit."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -79,7 +81,20 @@ def compile_circuit(
         seed=int(options.seed_transpiler or 0),
         rounding=Rounding(options.infidelity_per_rotation),
     )
-    return _compile(circuit, options, settings, clean)
+    with _collector_paused():
+        return _compile(circuit, options, settings, clean)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Programs are millions of small tuples without cycles, which it would scan over and over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _compile(

@@ -55,6 +55,13 @@ def split(program: Program, keep_width: bool) -> list[Segment]:
     ]
 
 
+def cut_evenly(program: Program, count: int) -> list[Segment]:
+    """A unitary program as stretches with equally many ops, each on all its qubits."""
+    size, length = program.num_qubits, -(-len(program.ops) // count)
+    starts = range(0, len(program.ops), length)
+    return [Segment(Program(size, program.ops[i : i + length]), range(size), ()) for i in starts]
+
+
 def _narrowed(ops: list[Op], width: int, keep_width: bool) -> tuple[Program, Sequence[int]]:
     used = sorted({qubit for op in ops for qubit in qubits_of(op)})
     if keep_width or len(used) == width:

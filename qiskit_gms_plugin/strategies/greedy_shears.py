@@ -13,7 +13,7 @@ from qiskit_gms_plugin.constructions.moves import Shear
 from qiskit_gms_plugin.constructions.pivots import Indices, pivots_of
 from qiskit_gms_plugin.strategies.outlook import Outlook
 
-_SOURCES = 6
+_SOURCES = 4
 _MOST_REFUSALS = 2
 _MOST_POLISHED_QUBITS = 24
 _COMMITTED = 1e4
@@ -38,6 +38,9 @@ class ShearChoice:
 
     def shear(self) -> Shear:
         return Shear(dict(enumerate(self._axes.tolist())), self._rows)
+
+    def price(self) -> float:
+        return self._outlook.total_price()
 
     def completed(self) -> int:
         outlook = self._outlook

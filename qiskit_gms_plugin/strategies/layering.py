@@ -13,9 +13,9 @@ from qiskit_gms_plugin.strategies.gadgets import rewrite_gadgets
 from qiskit_gms_plugin.strategies.views import Views
 
 # The couplings that a level's rewrites may pass over in all, beyond its first two rewrites.
-_WORK = {2: 6000, 3: 60000}
+_WORK = {2: 4000, 3: 60000}
 # Other spellings of the same order do not make up a deficit of this factor.
-_HOPELESS = 2.5
+_HOPELESS = 1.5
 
 
 def layering(views: Views, contest: Contest, level: int) -> None:

@@ -28,6 +28,7 @@ class Tuning(NamedTuple):
         homing: The urgency of keeping the final Clifford light.
         noise: The spread of the random factor on each urgency.
         shielded: Whether untargeted gates spend a pulse to leave spectators alone.
+        drafts: How many programmable gates to draft at each step, to keep the best.
     """
 
     patience: float
@@ -37,6 +38,7 @@ class Tuning(NamedTuple):
     homing: float
     noise: float
     shielded: bool = False
+    drafts: int = 1
 
 
 @cache
@@ -54,17 +56,22 @@ class Outlook:
         self.rng = rng
         self.rotations = len(window.columns)
         self.front = int(np.count_nonzero(window.depths == 0))
-        self.letters = window.letters
+        self.letters = window.letters.copy()
         spare = window.heights.max() - window.heights - window.depths
         urgency = tuning.patience**window.depths * tuning.slack ** np.clip(spare, 0, 12)
         if tuning.homing and size <= _WIDEST_TABLEAU:
             nearness = tuning.patience ** window.depths[-1] if window.reaches_end else 0.0
             self.letters = np.hstack([self.letters, all_images(tableau)])
             urgency = np.append(urgency, np.full(3 * size, tuning.homing * (0.05 + nearness)))
+        self._true_urgency = urgency
         self.urgency = urgency * np.exp(rng.normal(0.0, tuning.noise, len(urgency)))
         self.weights = np.count_nonzero(self.letters, axis=0)
         self.price = 1.0 + tuning.growth * _logarithms(size)
         self.price[:3] = 0.0, 0.0, tuning.pair_price
+
+    def total_price(self) -> float:
+        """Without the noise. A rotation that has run has no urgency left."""
+        return float(self.price[self.weights] @ (self._true_urgency * (self.urgency > 0)))
 
     def most_pressing(self, among: NDArray[np.bool_], count: int) -> Indices:
         """The most urgent of some rotations, lighter ones first."""

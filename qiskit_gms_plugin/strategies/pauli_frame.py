@@ -27,7 +27,8 @@ from qiskit_gms_plugin.strategies.outlook import Outlook, Tuning
 from qiskit_gms_plugin.strategies.replay import Run, Step, replay
 from qiskit_gms_plugin.strategies.settings import Settings
 
-_DEEPEST = 5
+_DEEPEST = 7
+_DRAFT_NOISE = 0.5
 
 # A search that is this far behind after this many gates will not catch up.
 _HOPELESS = 1.5
@@ -103,9 +104,15 @@ class FrameSearch:
                 return 1
             moves = [chosen]
         else:
-            front = window.letters[:, : outlook.front].copy()
-            choice = ShearChoice(outlook, any_angle)
-            self.work += choice.evaluations
+            front = window.letters[:, : outlook.front]
+            noisier = tuning._replace(noise=_DRAFT_NOISE)
+            others = [
+                Outlook(window, agenda.tableau, noisier, outlook.rng)
+                for _ in range(1, tuning.drafts)
+            ]
+            drafts = [ShearChoice(each, any_angle) for each in (outlook, *others)]
+            self.work += sum(draft.evaluations for draft in drafts)
+            choice = min(drafts, key=ShearChoice.price)
             if (batch := batch_shears(front, 3 * choice.completed() + 1)) is None:
                 agenda.run(window.columns[choice.coupled].tolist())
                 agenda.apply(choice.shear())

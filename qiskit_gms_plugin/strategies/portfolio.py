@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from qiskit_gms_plugin.program.ops import Program
-from qiskit_gms_plugin.program.segments import Segment, join, split
+from qiskit_gms_plugin.program.segments import Segment, cut_evenly, join, split
 from qiskit_gms_plugin.strategies.contest import Contest
 from qiskit_gms_plugin.strategies.layering import layering
 from qiskit_gms_plugin.strategies.numerical_blocks import numerical_blocks
@@ -19,9 +19,28 @@ from qiskit_gms_plugin.strategies.zx import zx_extraction
 Strategy = Callable[[Views, Contest, int], None]
 """Offers equivalents of a program to a contest. It is called once for each level from 1 up."""
 
+
+def _windows(views: Views, contest: Contest, _level: int) -> None:
+    """Cut the program into a few stretches, and let each choose its own strategy."""
+    program = views.program
+    for count in (2, 4) if contest.limit > 8 else ():
+        settings = replace(views.settings, level=2, effort=views.settings.effort / 2)
+        parts = cut_evenly(program, count)
+        results = [
+            compile_program(part.program, replace(settings, starts_in_zero=False)) for part in parts
+        ]
+        contest.enter(joined := join(program, parts, results))
+        if not settings.hardware.uniform:
+            contest.offer(joined)
+
+
 # For each name, what runs at levels 1, 2 and 3. A level starts from the one below it.
 STRATEGIES: dict[str, Sequence[Sequence[Strategy]]] = {
-    "auto": ([layering], [pauli_frame, layering], [pauli_frame, layering, numerical_blocks]),
+    "auto": (
+        [layering],
+        [pauli_frame, layering],
+        [pauli_frame, layering, _windows, numerical_blocks],
+    ),
     "layering": ([layering], [layering], [layering]),
     "pauli": ([pauli_frame], [pauli_frame], [pauli_frame]),
     "zx_max_vertices": ([partial(zx_extraction, greedy=False)], [], []),

@@ -17,9 +17,9 @@ from qiskit_gms_plugin.strategies.pauli_frame import FrameSearch, Plan
 from qiskit_gms_plugin.strategies.settings import Settings
 from qiskit_gms_plugin.strategies.views import Views
 
-_WORK = {1: 0, 2: 2000, 3: 20000}
+_WORK = {1: 0, 2: 1600, 3: 20000}
 _MOST_RUNS = {1: 1, 2: 24, 3: 240}
-_FIRST = Tuning(patience=0.6, slack=0.9, pair_price=0.6, growth=0.5, homing=0.05, noise=0.02)
+_FIRST = Tuning(patience=0.45, slack=0.9, pair_price=0.6, growth=0.5, homing=0.1, noise=0.02)
 _WIDE = 64
 
 
@@ -41,10 +41,11 @@ def pauli_frame(views: Views, contest: Contest, level: int) -> None:
         if run > bool(slack) and spent * (1 + 1 / run) > budget and _meets_bound(views, limit):
             break
         if (source := next(forms, None)) is not None:
-            search, tuning = FrameSearch(source.form, settings), _FIRST
+            search = FrameSearch(source.form, settings)
+            tuning = _FIRST._replace(drafts=1 if level < 3 else 3)
             searches.append((source, search))
         elif any(search.num_rotations for _, search in searches):
-            (source, search), tuning = searches[run % len(searches)], _random_tuning(rng)
+            (source, search), tuning = searches[run % len(searches)], _random_tuning(rng, level)
         else:
             break
         if (plan := search.plan(tuning, rng, limit + slack)) is not None:
@@ -110,13 +111,14 @@ def _already_layers(views: Views, contest: Contest) -> bool:
     )
 
 
-def _random_tuning(rng: np.random.Generator) -> Tuning:
+def _random_tuning(rng: np.random.Generator, level: int) -> Tuning:
     return Tuning(
-        patience=rng.uniform(0.35, 0.85),
-        slack=rng.uniform(0.7, 1.0),
-        pair_price=rng.uniform(0.35, 0.85),
-        growth=rng.uniform(0.2, 0.9),
-        homing=float(rng.choice([0.0, 0.03, 0.1, 0.3])),
+        patience=rng.uniform(0.25, 0.7),
+        slack=rng.uniform(0.7, 0.95),
+        pair_price=rng.uniform(0.45, 0.8),
+        growth=rng.uniform(0.2, 0.8),
+        homing=float(rng.choice([0.03, 0.1, 0.2, 0.3])),
         noise=rng.uniform(0.05, 0.3),
         shielded=bool(rng.integers(2)),
+        drafts=1 if level < 3 else int(rng.integers(1, 4)),
     )

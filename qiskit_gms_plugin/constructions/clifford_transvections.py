@@ -15,7 +15,8 @@ from qiskit_gms_plugin.constructions.moves import Transvections
 from qiskit_gms_plugin.constructions.pivots import Pivots, pivots_of, weight_changes
 from qiskit_gms_plugin.constructions.polarity import all_images
 
-_MOST_OPTIONS = 48
+_MOST_SOURCES = 16
+_MOST_CELLS = 1 << 14
 
 
 def clifford_transvections(
@@ -48,13 +49,14 @@ def _qubit_by_qubit(tableau: Letters, permute: bool, limit: float) -> list[Trans
             columns = 3 * halfway + local[halfway].argmax(axis=1)
             pivots = _finishing(images, columns, weights)
         else:
-            lightest = np.flatnonzero(usable)[np.argsort(weights[usable], kind="stable")[:6]]
+            lightest = np.flatnonzero(usable)[
+                np.argsort(weights[usable], kind="stable")[:_MOST_SOURCES]
+            ]
             pivots = pivots_of(images, lightest)
             if not permute:
                 pivots = pivots.subset(np.flatnonzero(pivots.qubit == lightest[pivots.source] // 3))
-            pivots = pivots.subset(
-                np.arange(0, len(pivots.qubit), 1 + len(pivots.qubit) // _MOST_OPTIONS)
-            )
+            options = len(pivots.qubit)
+            pivots = pivots.subset(np.arange(0, options, 1 + options * size // _MOST_CELLS))
         affected = np.flatnonzero(images[images[:, pivots.columns].any(axis=1)].any(axis=0))
         narrowed = pivots._replace(columns=np.searchsorted(affected, pivots.columns))
         after = weights[affected] + weight_changes(images[:, affected], narrowed, star=False)

@@ -24,15 +24,13 @@ def choose_targeted(outlook: Outlook, any_angle: bool) -> Transvections | int:
     return Transvections([pivots.transvection(outlook.letters, int(gains.argmax()))])
 
 
-def choose_untargeted(outlook: Outlook, shielded: bool) -> Transvections:
+def choose_untargeted(outlook: Outlook) -> Transvections:
     """Two pulses also rotate the spectators about some Pauli; one does if there are none."""
     columns = outlook.most_pressing(np.ones(outlook.front, bool), _SOURCES)
     pivots, gains = outlook.gains(pivots_of(outlook.letters, columns), star=False)
     spans_all = outlook.weights[columns[pivots.source]] == len(outlook.letters)
     best = int((gains + spans_all * np.abs(gains)).argmax())
     wanted = pivots.transvection(outlook.letters, best)
-    if shielded:
-        return Transvections([wanted])
     return Transvections([wanted, _least_harm(outlook, pivots.column(best))])
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,33 +11,10 @@ from qiskit_gms_plugin.algebra.pauli import Letters
 from qiskit_gms_plugin.constructions.pivots import Indices, Pivots, weight_changes
 from qiskit_gms_plugin.constructions.polarity import all_images
 from qiskit_gms_plugin.strategies.agenda import Window
+from qiskit_gms_plugin.strategies.tuning import Tuning
 
 _WIDEST_TABLEAU = 48
 _MOST_OPTIONS = 96
-
-
-class Tuning(NamedTuple):
-    """One temperament of the search. Restarts vary it, since none is best on every circuit.
-
-    Attributes:
-        patience: The urgency of a rotation against one that runs a round earlier.
-        slack: The same against one with a longer chain of rotations behind it, per link.
-        pair_price: The price of weight two, where weight one is 0 and weight three is 1.
-        growth: How fast the price grows with the logarithm of the weight.
-        homing: The urgency of keeping the final Clifford light.
-        noise: The spread of the random factor on each urgency.
-        shielded: Whether untargeted gates spend a pulse to leave spectators alone.
-        drafts: How many programmable gates to draft at each step, to keep the best.
-    """
-
-    patience: float
-    slack: float
-    pair_price: float
-    growth: float
-    homing: float
-    noise: float
-    shielded: bool = False
-    drafts: int = 1
 
 
 @cache

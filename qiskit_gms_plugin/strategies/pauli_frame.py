@@ -23,9 +23,10 @@ from qiskit_gms_plugin.strategies.agenda import Agenda, Window, chunks_of
 from qiskit_gms_plugin.strategies.greedy_shears import ShearChoice, batch_shears
 from qiskit_gms_plugin.strategies.greedy_transvections import choose_targeted, choose_untargeted
 from qiskit_gms_plugin.strategies.merging import PauliForm
-from qiskit_gms_plugin.strategies.outlook import Outlook, Tuning
+from qiskit_gms_plugin.strategies.outlook import Outlook
 from qiskit_gms_plugin.strategies.replay import Run, Step, replay
 from qiskit_gms_plugin.strategies.settings import Settings
+from qiskit_gms_plugin.strategies.tuning import Tuning
 
 _DEEPEST = 7
 _DRAFT_NOISE = 0.5
@@ -97,7 +98,7 @@ class FrameSearch:
         moves: Sequence[Move]
         self.work += 3
         if hardware.addressing == "untargeted":
-            moves = [choose_untargeted(outlook, tuning.shielded)]
+            moves = [choose_untargeted(outlook)]
         elif hardware.addressing == "targeted":
             if isinstance(chosen := choose_targeted(outlook, any_angle), int):
                 agenda.run([int(window.columns[chosen])])

@@ -12,14 +12,13 @@ from qiskit_gms_plugin.program.angles import quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Coupling, Program
 from qiskit_gms_plugin.strategies.contest import Contest
-from qiskit_gms_plugin.strategies.outlook import Tuning
 from qiskit_gms_plugin.strategies.pauli_frame import FrameSearch, Plan
 from qiskit_gms_plugin.strategies.settings import Settings
+from qiskit_gms_plugin.strategies.tuning import tuning_for, varied
 from qiskit_gms_plugin.strategies.views import Views
 
 _WORK = {1: 0, 2: 1600, 3: 20000}
 _MOST_RUNS = {1: 1, 2: 24, 3: 240}
-_FIRST = Tuning(patience=0.45, slack=0.9, pair_price=0.6, growth=0.5, homing=0.1, noise=0.02)
 _WIDE = 64
 
 
@@ -33,6 +32,7 @@ def pauli_frame(views: Views, contest: Contest, level: int) -> None:
     # A plan's own count tells its worth only if nothing is done to it afterwards.
     count_decides = settings.objective == "count" and not settings.starts_in_zero
     slack = 3 if settings.starts_in_zero else 0
+    usual = tuning_for(settings.hardware)
     searches: list[tuple[Views, FrameSearch]] = []
     forms = _forms(views)
     limit, best = contest.limit, None
@@ -42,10 +42,13 @@ def pauli_frame(views: Views, contest: Contest, level: int) -> None:
             break
         if (source := next(forms, None)) is not None:
             search = FrameSearch(source.form, settings)
-            tuning = _FIRST._replace(drafts=1 if level < 3 else 3)
+            tuning = usual._replace(drafts=1 if level < 3 else 3)
             searches.append((source, search))
         elif any(search.num_rotations for _, search in searches):
-            (source, search), tuning = searches[run % len(searches)], _random_tuning(rng, level)
+            (source, search), tuning = (
+                searches[run % len(searches)],
+                varied(usual, rng, 1 if level < 3 else 3),
+            )
         else:
             break
         if (plan := search.plan(tuning, rng, limit + slack)) is not None:
@@ -63,7 +66,9 @@ def with_qubits_in_place(program: Program, settings: Settings) -> Program:
     search = FrameSearch(Views(swaps.build(), settings).form, replace(settings, permute=False))
     builder = Builder(program.num_qubits)
     builder.extend(program)
-    plan = search.plan(_FIRST, np.random.default_rng(settings.seed), math.inf)
+    plan = search.plan(
+        tuning_for(settings.hardware), np.random.default_rng(settings.seed), math.inf
+    )
     builder.extend(search.program(plan) if plan else swaps.build())
     return builder.build()
 
@@ -108,17 +113,4 @@ def _already_layers(views: Views, contest: Contest) -> bool:
         for op in contest.best.ops
         if type(op) is Coupling
         for angle in op.angles.values()
-    )
-
-
-def _random_tuning(rng: np.random.Generator, level: int) -> Tuning:
-    return Tuning(
-        patience=rng.uniform(0.25, 0.7),
-        slack=rng.uniform(0.7, 0.95),
-        pair_price=rng.uniform(0.45, 0.8),
-        growth=rng.uniform(0.2, 0.8),
-        homing=float(rng.choice([0.03, 0.1, 0.2, 0.3])),
-        noise=rng.uniform(0.05, 0.3),
-        shielded=bool(rng.integers(2)),
-        drafts=1 if level < 3 else int(rng.integers(1, 4)),
     )

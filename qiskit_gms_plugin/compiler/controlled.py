@@ -28,9 +28,8 @@ from qiskit_gms_plugin.compiler.adaptive import adaptive_ancillas, write_adaptiv
 from qiskit_gms_plugin.compiler.reader import Reader
 from qiskit_gms_plugin.constructions.multi_controlled import (
     Recipe,
-    controlled_rz,
     recipes,
-    rotation_gates,
+    rotation_recipe,
     signal_recipe,
 )
 from qiskit_gms_plugin.program.angles import Angle, Rounding
@@ -74,7 +73,7 @@ class ControlledExpander:
         jobs = [self._job(data, angle) for data, angle in phases if not _is_near(angle, 0.0)]
         if not self._hardware.fixed_angle and not _is_near(low, 0.0):
             # The same gate as a Z rotation of the target, and what phase that leaves.
-            rotation = Recipe(rotation_gates(len(controls)), 0, self._rotation)
+            rotation = rotation_recipe(len(controls), self._hardware.addressing)
             other: list[_Job | None] = [_Job(rotation, qubits, (), high - low)]
             if not _is_near(mean := (low + high) / 2, 0.0):
                 other.append(self._job(controls, mean))
@@ -97,11 +96,6 @@ class ControlledExpander:
         builder.local(target, basis)
         return True
 
-    def _rotation(
-        self, builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle
-    ) -> None:
-        controlled_rz(builder, data[:-1], data[-1], angle, self._hardware.uniform)
-
     def _job(self, data: Sequence[int], angle: Angle) -> _Job | None:
         size, hardware, clean = len(data), self._hardware, self._clean
         if self._adaptive and size > 2 and (needed := adaptive_ancillas(size)) <= len(clean):
@@ -111,7 +105,7 @@ class ControlledExpander:
         recipe = cheapest_recipe(size, min(len(clean), 2 * size + 1), hardware, is_pi)
         others = [qubit for qubit in range(self._width) if qubit not in data]
         if is_pi and others and not clean and not hardware.fixed_angle:
-            borrowed = signal_recipe(size, hardware.uniform)
+            borrowed = signal_recipe(size, hardware.addressing)
             if recipe is None or borrowed.gates < recipe.gates:
                 return _Job(borrowed, data, others, angle)
         return _Job(recipe, data, clean, angle) if recipe else None
@@ -145,7 +139,8 @@ def cheapest_recipe(size: int, spare: int, hardware: Hardware, is_pi: bool) -> R
     """On restricted hardware a recipe's cost is only a guess, so compile the likeliest few."""
     found = recipes(size, spare, hardware)
     exact = not hardware.fixed_angle and hardware.addressing != "untargeted"
-    if exact and found and (found[0].gates <= max(3 * size - 6, 3) or size > _WIDEST_TRIAL):
+    too_slow = size > _WIDEST_TRIAL and not hardware.fixed_angle
+    if found and (too_slow or (exact and found[0].gates <= max(3 * size - 6, 3))):
         return found[0]
     found = [recipe for recipe in found[:_RECIPES_TRIED] if recipe.gates <= 4 * found[0].gates]
     if is_pi and size > 3 and spare:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -24,20 +24,30 @@ Writer = Callable[[Builder, Sequence[int], Sequence[int], Angle], None]
 """Takes the builder, the data qubits, the clean ancillas and the angle."""
 
 _WIDEST_POLYNOMIAL = 8
+_WIDEST_GROUPED = 63
 _LONGEST_CASCADE = 100
 
 
 class Recipe(NamedTuple):
-    """``gates`` is exact on the hardware that the recipe was made for, and a guide on other."""
+    """``gates`` is exact for programmable and targeted gates of any angle, else a guide."""
 
     gates: int
     ancillas: int
     write: Writer
 
 
+class _Trap(NamedTuple):
+    addressing: str
+    fixed: bool
+
+    @property
+    def uniform(self) -> bool:
+        return self.addressing != "programmable"
+
+
 def recipes(size: int, spare: int, hardware: Hardware) -> list[Recipe]:
     """Every construction that fits, the most promising first."""
-    found = _recipes(size, min(spare, 2 * size + 1), hardware.uniform, hardware.fixed_angle)
+    found = _recipes(size, spare, _Trap(hardware.addressing, hardware.fixed_angle))
     return sorted(found, key=lambda recipe: recipe[:2])
 
 
@@ -47,54 +57,52 @@ def weight_bits(size: int) -> int:
 
 
 @cache
-def _best(size: int, spare: int, uniform: bool, fixed: bool) -> Recipe | None:
-    found = _recipes(size, spare, uniform, fixed)
-    return min(found, key=lambda recipe: recipe[:2], default=None)
+def _best(size: int, spare: int, trap: _Trap) -> Recipe | None:
+    return min(_recipes(size, spare, trap), key=lambda recipe: recipe[:2], default=None)
 
 
-def _recipes(size: int, spare: int, uniform: bool, fixed: bool) -> Iterator[Recipe]:
+def _recipes(size: int, spare: int, trap: _Trap) -> Iterator[Recipe]:
+    # Roughly what one gate on a subset costs, with its spectators shielded.
+    each_gate = 4 if trap.addressing == "untargeted" else 1
     if size <= 2:
-        yield Recipe((size - 1) * (1 + fixed), 0, _polynomial)
+        yield Recipe((size - 1) * (each_gate + trap.fixed), 0, _polynomial)
         return
+    if size <= 4 and spare >= size - 3:
+        yield Recipe(3 * each_gate + 4 * trap.fixed, size - 3, _in_three_gates)
     if size <= _WIDEST_POLYNOMIAL:
-        yield Recipe(3 if size == 3 else 2**size // 2, 0, _polynomial)
-    if size == 4 and spare:
-        yield Recipe(3 + 4 * fixed, 1, _four_on_five)
-    if size < 16 and not uniform:
-        lightest = 2 if fixed else 3
-        needed = sum(math.comb(size, weight) for weight in range(lightest, size + 1))
+        yield Recipe(2**size // 2 * each_gate, 0, _polynomial)
+    if not trap.uniform:
+        lightest = 2 if trap.fixed else 3
+        needed = 2**size - sum(math.comb(size, weight) for weight in range(lightest))
         if needed <= spare:
             yield Recipe(2, needed, partial(_parities, lightest))
-    if not fixed:
+    if not trap.fixed:
         if spare:
-            yield signal_recipe(size, uniform)
-        if size > 3 and size <= _LONGEST_CASCADE and (rest := _best(size - 1, 0, uniform, fixed)):
+            yield signal_recipe(size, trap.addressing)
+        if 3 < size <= _LONGEST_CASCADE and (rest := _best(size - 1, 0, trap)):
+            rotation = rotation_recipe(size - 1, trap.addressing)
             yield Recipe(
-                rotation_gates(size - 1) + rest.gates, 0, partial(_cascade, rest.write, uniform)
+                rotation.gates + rest.gates, 0, partial(_cascade, rotation.write, rest.write)
             )
     bits = weight_bits(size)
-    if bits <= spare and (bits < size) and (inner := _best(bits, spare - bits, uniform, fixed)):
-        step = bits if uniform else 1
-        step *= 2 * size if fixed else 1
-        write = partial(_by_weight, inner.write, uniform)
+    if bits <= spare and (inner := _best(bits, spare - bits, trap)):
+        step = each_gate * (bits if trap.uniform else 1) * (2 * size if trap.fixed else 1)
+        write = partial(_by_weight, inner.write, trap.uniform)
         yield Recipe(2 * step + inner.gates, bits + inner.ancillas, write)
-    if size < 64 and spare:
-        for group, count in _groupings(size, spare, uniform):
-            each = _best(group + 1, (spare - count) // count, uniform, fixed)
-            rest = _best(size - count * (group - 1), spare - count, uniform, fixed)
+    if size <= _WIDEST_GROUPED and spare:
+        yield from _grouped_recipes(size, min(spare, size), trap)
+
+
+def _grouped_recipes(size: int, spare: int, trap: _Trap) -> Iterator[Recipe]:
+    """AND groups into ancillas, side by side where the device allows, and go on with those."""
+    for group in sorted({2, 3, 6, 14, size // 2, size - 2} & set(range(2, size - 1))):
+        for count in sorted({1, 1 if trap.uniform else min(size // group, spare)}):
+            each = _best(group + 1, (spare - count) // count, trap)
+            rest = _best(size - count * (group - 1), spare - count, trap)
             if each and rest:
                 write = partial(_by_groups, group, count, each, rest.write)
                 ancillas = count + max(count * each.ancillas, rest.ancillas)
                 yield Recipe(2 * each.gates + rest.gates, ancillas, write)
-
-
-def _groupings(size: int, spare: int, uniform: bool) -> Iterator[tuple[int, int]]:
-    """Sizes of groups to AND into ancillas, and how many to do side by side."""
-    for group in sorted({2, 3, 6, 14, size // 2, size - 2}):
-        if 2 <= group <= size - 2:
-            most = 1 if uniform else min(size // group, spare)
-            for count in sorted({1, most}):
-                yield group, count
 
 
 def _polynomial(builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle) -> None:
@@ -136,21 +144,26 @@ def _parities(
     builder.cx_layer(gates)
 
 
-def _four_on_five(
+def _in_three_gates(
     builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle
 ) -> None:
-    """Three uniform gates: with the total parity on an ancilla, all others are its pairs."""
-    ancilla, unit = ancillas[0], angle / 8
-    everyone = [[*data, ancilla]]
-    axes = dict.fromkeys(data, Z) | {ancilla: X}
-    builder.couple(Cliques(everyone, HALF_PI), axes)
-    builder.local(ancilla, su2.FLIP)
-    builder.couple(Cliques(everyone, -unit))
-    for qubit in everyone[0]:
-        builder.rotate(qubit, Z, unit)
-    builder.local(ancilla, su2.inverse(su2.FLIP))
-    builder.couple(Cliques(everyone, -HALF_PI), axes)
+    """Three qubits, or four and an ancilla, in three uniform gates.
+
+    The first puts the parity of all the data on the last qubit. Every parity of two or three
+    is then a pair's, and with that qubit flipped all pairs need the same angle.
+    """
+    everyone = [*data, *ancillas[: len(data) - 3]]
+    last, unit = everyone[-1], angle / 2 ** (len(data) - 1)
+    axes = dict.fromkeys(everyone, Z) | {last: X}
     builder.phase += unit / 2
+    for qubit in data:
+        builder.rotate(qubit, Z, unit)
+    builder.couple(Cliques([everyone], HALF_PI), axes)
+    builder.local(last, su2.FLIP)
+    builder.couple(Cliques([everyone], -unit))
+    builder.rotate(last, Z, unit)
+    builder.local(last, su2.inverse(su2.FLIP))
+    builder.couple(Cliques([everyone], -HALF_PI), axes)
 
 
 def weight_step(width: int, data: Sequence[int], bits: Sequence[int], uniform: bool) -> Program:
@@ -166,12 +179,18 @@ def weight_step(width: int, data: Sequence[int], bits: Sequence[int], uniform: b
 
 
 def _turn_for_each_zero(
-    builder: Builder, data: Sequence[int], target: int, angle: float, uniform: bool
+    builder: Builder,
+    data: Sequence[int],
+    target: int,
+    angle: float,
+    uniform: bool,
+    spectators: Collection[int] = (),
 ) -> None:
     """A uniform gate also couples the data to each other, which cancels when the turn is undone."""
     half = angle / 2
-    edges = Cliques([[*data, target]], half) if uniform else {pair(q, target): half for q in data}
-    builder.couple(edges, dict.fromkeys(data, Z) | {target: X})
+    star = {pair(qubit, target): half for qubit in data}
+    edges = Cliques([[*data, target], spectators], half) if uniform else star
+    builder.couple(edges, dict.fromkeys([*data, *spectators], Z) | {target: X})
     builder.rotate(target, X, len(data) * half)
 
 
@@ -190,47 +209,55 @@ def _by_weight(
     builder.extend(inverted(step))
 
 
-def rotation_gates(controls: int) -> int:
-    return 1 << weight_bits(controls)
+def rotation_recipe(controls: int, addressing: str) -> Recipe:
+    """A Z rotation of the last qubit if all the others are one, without ancillas."""
+    gates = (2 if addressing == "untargeted" else 1) << weight_bits(controls)
+    return Recipe(gates, 0, partial(_controlled_rz, addressing))
 
 
-def controlled_rz(
-    builder: Builder, controls: Sequence[int], target: int, angle: Angle, uniform: bool
+def signal_recipe(size: int, addressing: str) -> Recipe:
+    """Rotate one ancilla. For an angle of pi that is minus the identity, so it may be dirty."""
+    rotation = rotation_recipe(size, addressing)
+
+    def write(builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle) -> None:
+        rotation.write(builder, [*data, ancillas[0]], (), -2 * angle)
+
+    return Recipe(rotation.gates, 1, write)
+
+
+def _controlled_rz(
+    addressing: str, builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle
 ) -> None:
-    """A Z rotation if all controls are one, in ``rotation_gates`` gates and without ancillas.
+    """Nested echoes, in ``2^p`` gates for up to ``2^p - 1`` controls.
 
     With ``w`` zeros among the controls, turning the target about X by ``w * pi / 2^q`` between
     two equal Z rotations makes them add if ``2^(q+1)`` divides ``w``, and cancel if only ``2^q``
     does. Nesting that for every ``q`` leaves a rotation only for ``w = 0``.
     """
+    *controls, target = data
     bits = weight_bits(len(controls))
     turns = [sum(math.pi / 2**q for q in range(bits) if step >> q & 1) for step in range(1 << bits)]
+    # The turns sum to zero, so spectators may be coupled to each other as well.
+    spectators = (
+        set(range(builder.num_qubits)).difference(data) if addressing == "untargeted" else ()
+    )
     for before, after in itertools.pairwise([*turns, 0.0]):
         builder.rotate(target, Z, angle / len(turns))
-        _turn_for_each_zero(builder, controls, target, after - before, uniform)
-
-
-def _by_signal(
-    uniform: bool, builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle
-) -> None:
-    """For an angle of pi the rotation is minus the identity, so the ancilla need not be clean."""
-    controlled_rz(builder, data, ancillas[0], -2 * angle, uniform)
+        _turn_for_each_zero(
+            builder, controls, target, after - before, addressing != "programmable", spectators
+        )
 
 
 def _cascade(
+    rotation: Writer,
     rest: Writer,
-    uniform: bool,
     builder: Builder,
     data: Sequence[int],
     _: Sequence[int],
     angle: Angle,
 ) -> None:
-    controlled_rz(builder, data[:-1], data[-1], angle, uniform)
+    rotation(builder, data, (), angle)
     rest(builder, data[:-1], (), angle / 2)
-
-
-def signal_recipe(size: int, uniform: bool) -> Recipe:
-    return Recipe(rotation_gates(size), 1, partial(_by_signal, uniform))
 
 
 def _by_groups(

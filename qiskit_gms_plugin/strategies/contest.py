@@ -32,7 +32,7 @@ class Contest:
         return self.gates if self._settings.objective == "count" else math.inf
 
     def offer(self, program: Program, layer: bool = True) -> int:
-        """Layer and lower a program, and enter it. Returns its gates, or its layers if it lost early."""
+        """Layer, lower and enter a program. Returns its gates, or if it lost early its layers."""
         settings = self._settings
         if settings.starts_in_zero and layer:
             self._lower(schedule(from_zero_state(program, settings.rounding)), layer)

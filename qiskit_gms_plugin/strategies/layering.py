@@ -43,7 +43,7 @@ def _rewrites(views: Views, contest: Contest) -> Iterator[float]:
             _folded(source.inverse, source.inverse.with_gadgets, align=True), contest, views
         )
         yield _offer(_folded(source, source.with_gadgets, align=False), contest, views)
-    for source in [each for source in sources for each in (source, source.inverse)]:
+    for source in [*sources, *(each.inverse for each in sources)]:
         if len((merged := source.form.sequence).rotations) < len(source.sequence.rotations):
             uniform = views.settings.hardware.uniform
             program = rewrite_gadgets(merged, uniform) or rotations_to_program(merged)

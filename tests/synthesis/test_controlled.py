@@ -24,7 +24,10 @@ BOUNDS = [
     *[("programmable", n, 3, 5) for n in (4, 5, 6, 7)],
     *[("programmable", n, weight_bits(n) + 3, 7) for n in (8, 16, 127)],
     *[(device, n, n - 3, 3) for device in ("targeted", "untargeted") for n in (3, 4)],
-    *[("targeted", n, math.ceil((n - 2) / 2), 6 * math.ceil(n / 2) - 9) for n in (6, 7, 8, 9, 21)],
+    *[
+        ("targeted", n, math.ceil((n - 2) / 2), 6 * math.ceil(n / 2) - 9)
+        for n in (*range(6, 13), 21)
+    ],
     *[("targeted", n, 5, 11) for n in (8, 11, 15)],
 ]
 

@@ -72,6 +72,6 @@ for index, (label, compile_) in enumerate(COMPILERS.items()):
         )
     bars = axes.bar(np.arange(len(shares)) + 0.27 * (index - 1), shares, 0.27, label=label)
     axes.bar_label(bars, fmt="%.2f", fontsize=8)
-axes.set(xticks=range(len(CIRCUITS)), xticklabels=CIRCUITS, ylabel="success", ylim=(0, 1))
+axes.set(xticks=range(len(CIRCUITS)), xticklabels=CIRCUITS, ylabel="success", ylim=(0, 1.05))
 figure.legend(loc="outside upper center", ncols=3, frameon=False)
 figure.savefig("noisy_success.png", dpi=110)

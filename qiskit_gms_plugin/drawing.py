@@ -41,9 +41,9 @@ def plot_couplings(circuit: QuantumCircuit, *, max_gates: int = 36) -> Figure:
     for matrix, (gate, qubits) in zip(matrices, gates, strict=False):
         matrix[np.ix_(qubits, qubits)] = coupling_matrix(gate)
 
-    columns = min(len(matrices), _COLUMNS)
-    rows = math.ceil(len(matrices) / columns)
-    figure: Figure = figures.Figure((1.9 * columns + 1.3, 1.9 * rows + 0.7), layout="constrained")
+    rows = math.ceil(len(matrices) / _COLUMNS)
+    columns = math.ceil(len(matrices) / rows)
+    figure: Figure = figures.Figure((1.9 * columns + 1.3, 2.15 * rows + 0.5), layout="constrained")
     panels = figure.subplots(rows, columns, squeeze=False, sharey=True)
     limit = max(math.pi / 2, float(np.abs(matrices).max())) + 1e-6
     for number, (panel, matrix) in enumerate(zip(panels.flat, matrices, strict=False), 1):

@@ -10,7 +10,8 @@ from qiskit_gms_plugin import GMSGate, verify
 
 def with_one_wrong_angle(compiled, error):
     wrong = compiled.copy()
-    index = max(i for i, item in enumerate(wrong.data) if item.name == "gms")
+    indices = [i for i, item in enumerate(wrong.data) if item.name == "gms"]
+    index = indices[len(indices) // 2]
     gate = wrong.data[index].operation
     couplings = gate.couplings
     couplings[next(iter(couplings))] += error

@@ -65,8 +65,10 @@ def generate_gms_pass_manager(
         approximation_degree=approximation_degree,
         hls_config=hls_config,
     )
-    stage = compiling_stage(compiler, target)
-    return StagedPassManager(("init", "translation", "optimization"), optimization=stage)
+    # Our init and translation stages pass gates on whole, to be compiled once in the last.
+    stages = {"init": PassManager(), "translation": PassManager()}
+    stages["optimization"] = compiling_stage(compiler, target)
+    return StagedPassManager(list(stages), **stages)
 
 
 def compiling_stage(compiler: OptimizeGMS, target: Target | None) -> PassManager:

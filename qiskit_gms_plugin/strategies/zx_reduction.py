@@ -7,7 +7,7 @@ token, a power of 1/4. The tokens that come out say which angles to add, and wit
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -41,15 +41,18 @@ def decoded(phase: Fraction, angles: Sequence[Angle]) -> Angle:
 def reduced_diagram(rotations: Sequence[Rotation], size: int) -> Diagram:
     pyzx = import_extra("pyzx", "zx", "ZX extraction")
     tokens = map(token, itertools.count())
-    # PyZX's time grows much faster than its graph, so reduce short stretches and then their join.
+    # PyZX's time grows much faster than its graph, so only short stretches are fully reduced.
+    # No rotations are lost by that: those that can merge across stretches have merged already.
     starts = range(0, len(rotations) + 1, length := _STRETCH + size)
     graph, *later = (
-        _reduced(pyzx, _Drawing(pyzx, size, tokens).of(rotations[start : start + length]))
+        _reduced(
+            pyzx.full_reduce, _Drawing(pyzx, size, tokens).of(rotations[start : start + length])
+        )
         for start in starts
     )
     for piece in later:
         graph.compose(piece)
-    graph = _reduced(pyzx, graph) if later else graph
+    graph = _reduced(pyzx.simplify.clifford_simp, graph) if later else graph
 
     boundaries = [*graph.inputs(), *graph.outputs()]
     spiders = sorted(set(graph.vertices()).difference(boundaries))
@@ -61,10 +64,10 @@ def reduced_diagram(rotations: Sequence[Rotation], size: int) -> Diagram:
     return diagram
 
 
-def _reduced(pyzx: Any, graph: Any) -> Any:
+def _reduced(rewrite: Callable[[Any], object], graph: Any) -> Any:
     # PyZX sweeps the whole graph for scalars after each rewrite, which takes quadratic time.
     graph.remove_isolated_vertices = lambda: None
-    pyzx.full_reduce(graph)
+    rewrite(graph)
     del graph.remove_isolated_vertices
     graph.remove_isolated_vertices()
     return graph

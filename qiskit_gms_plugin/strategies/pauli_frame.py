@@ -6,8 +6,7 @@ choices of each gate spent on the rotations that follow and on a cheap final Cli
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -74,11 +73,9 @@ class FrameSearch:
             )
             if gates > limit or self._is_hopeless(agenda, gates, limit):
                 return None
-        for moves in self._endings(agenda.tableau, limit - gates):
-            cost = sum(self._cost(move) for move in moves)
-            if gates + cost <= limit:
-                return Plan(gates + cost, [*agenda.steps, *moves])
-        return None
+        if (ending := self._ending(agenda.tableau, limit - gates)) is None:
+            return None
+        return Plan(gates + ending.gates, [*agenda.steps, *ending.steps])
 
     def _is_hopeless(self, agenda: Agenda, gates: int, limit: float) -> bool:
         # Giving up is safe only if another candidate already meets this strategy's own bound.
@@ -123,20 +120,24 @@ class FrameSearch:
             agenda.apply(move)
         return sum(self._cost(move) for move in moves)
 
-    def _endings(self, tableau: Letters, limit: float) -> Iterator[Sequence[Move]]:
-        """Ways to make the final Clifford local, the cheapest first."""
-        settings = self._settings
+    def _ending(self, tableau: Letters, limit: float) -> Plan | None:
+        """The cheapest way found to make the final Clifford local, within the limit."""
+        hardware, permute = self._settings.hardware, self._settings.permute
         most = int(min(limit, MOST_SHEARS))
         self.work += 4 * most * most
-        shears = clifford_shears(tableau, settings.permute, most)
-        endings: list[Sequence[Move]] = [] if shears is None else [shears]
-        if settings.hardware.uniform:
-            best = min(limit, sum(map(self._cost, shears)) if shears is not None else math.inf)
-            if best > 1:
-                self.work += 3 * self._size
-                moves = clifford_transvections(tableau, settings.permute, best)
-                endings += [] if moves is None else [moves]
-        return iter(sorted(endings, key=lambda moves: sum(map(self._cost, moves))))
+        best = self._within(clifford_shears(tableau, permute, most), limit)
+        limit = best.gates if best else limit
+        if hardware.uniform and limit > 1:
+            self.work += 3 * self._size
+            # On a wide untargeted trap, hardly any transvection is a single pulse.
+            count = limit / 2 if hardware.addressing == "untargeted" and self._size > 8 else limit
+            moves = clifford_transvections(tableau, permute, count)
+            best = self._within(moves, limit) or best
+        return best
+
+    def _within(self, moves: Sequence[Move] | None, limit: float) -> Plan | None:
+        gates = sum(map(self._cost, moves or ()))
+        return Plan(gates, moves) if moves is not None and gates <= limit else None
 
 
 def _free_at_the_end(form: PauliForm, tableau: Letters) -> list[int]:

@@ -86,9 +86,20 @@ def _entries(
     return entries
 
 
+def _is_slow_to_lower(views: Views) -> bool:
+    """Whether a bound from the Pauli frame would spare lowering many layers of Cliffords."""
+    settings, program = views.settings, views.program
+    if settings.level < 2 or settings.hardware.addressing != "untargeted":
+        return False
+    others = sum(rotation.turns is None for rotation in views.sequence.rotations)
+    return program.num_gates() > 8 * (others + program.num_qubits)
+
+
 def _advance(views: Views, contest: Contest, level: int) -> None:
     name = views.settings.strategy
     entangles = views.program.num_gates() > 0
+    if level == 1 and name == "auto" and _is_slow_to_lower(views):
+        pauli_frame(views, contest, level)
     if entangles:
         for strategy in STRATEGIES[name][level - 1]:
             strategy(views, contest, level)

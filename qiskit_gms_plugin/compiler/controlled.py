@@ -26,7 +26,7 @@ from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
 from qiskit_gms_plugin.compiler.adaptive import adaptive_ancillas, write_adaptive
 from qiskit_gms_plugin.compiler.reader import Reader
-from qiskit_gms_plugin.constructions.multi_controlled import (
+from qiskit_gms_plugin.constructions.controlled_recipes import (
     Recipe,
     recipes,
     rotation_recipe,

@@ -77,6 +77,7 @@ def compile_circuit(
         strategy=options.strategy,
         objective=options.objective,
         permute=options.permute and options.optimization_level >= 2,
+        spectators=hardware.addressing == "untargeted" and hardware.num_qubits > circuit.num_qubits,
         starts_in_zero=options.preserve != "unitary",
         seed=int(options.seed_transpiler or 0),
         rounding=Rounding(options.infidelity_per_rotation),

@@ -8,47 +8,17 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
-from functools import cache, partial
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Sequence
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Z
 from qiskit_gms_plugin.constructions.phase_polynomial import write_phase_polynomial
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.hardware import Hardware
 from qiskit_gms_plugin.program.ops import Cliques, Program, inverted, pair
 
 Writer = Callable[[Builder, Sequence[int], Sequence[int], Angle], None]
 """Takes the builder, the data qubits, the clean ancillas and the angle."""
-
-_WIDEST_POLYNOMIAL = 8
-_WIDEST_GROUPED = 63
-_LONGEST_CASCADE = 100
-
-
-class Recipe(NamedTuple):
-    """``gates`` is exact for programmable and targeted gates of any angle, else a guide."""
-
-    gates: int
-    ancillas: int
-    write: Writer
-
-
-class _Trap(NamedTuple):
-    addressing: str
-    fixed: bool
-
-    @property
-    def uniform(self) -> bool:
-        return self.addressing != "programmable"
-
-
-def recipes(size: int, spare: int, hardware: Hardware) -> list[Recipe]:
-    """Every construction that fits, the most promising first."""
-    found = _recipes(size, spare, _Trap(hardware.addressing, hardware.fixed_angle))
-    return sorted(found, key=lambda recipe: recipe[:2])
 
 
 def weight_bits(size: int) -> int:
@@ -56,56 +26,7 @@ def weight_bits(size: int) -> int:
     return size.bit_length()
 
 
-@cache
-def _best(size: int, spare: int, trap: _Trap) -> Recipe | None:
-    return min(_recipes(size, spare, trap), key=lambda recipe: recipe[:2], default=None)
-
-
-def _recipes(size: int, spare: int, trap: _Trap) -> Iterator[Recipe]:
-    # Roughly what one gate on a subset costs, with its spectators shielded.
-    each_gate = 4 if trap.addressing == "untargeted" else 1
-    if size <= 2:
-        yield Recipe((size - 1) * (each_gate + trap.fixed), 0, _polynomial)
-        return
-    if size <= 4 and spare >= size - 3:
-        yield Recipe(3 * each_gate + 4 * trap.fixed, size - 3, _in_three_gates)
-    if size <= _WIDEST_POLYNOMIAL:
-        yield Recipe(2**size // 2 * each_gate, 0, _polynomial)
-    if not trap.uniform:
-        lightest = 2 if trap.fixed else 3
-        needed = 2**size - sum(math.comb(size, weight) for weight in range(lightest))
-        if needed <= spare:
-            yield Recipe(2, needed, partial(_parities, lightest))
-    if not trap.fixed:
-        if spare:
-            yield signal_recipe(size, trap.addressing)
-        if 3 < size <= _LONGEST_CASCADE and (rest := _best(size - 1, 0, trap)):
-            rotation = rotation_recipe(size - 1, trap.addressing)
-            yield Recipe(
-                rotation.gates + rest.gates, 0, partial(_cascade, rotation.write, rest.write)
-            )
-    bits = weight_bits(size)
-    if bits <= spare and (inner := _best(bits, spare - bits, trap)):
-        step = each_gate * (bits if trap.uniform else 1) * (2 * size if trap.fixed else 1)
-        write = partial(_by_weight, inner.write, trap.uniform)
-        yield Recipe(2 * step + inner.gates, bits + inner.ancillas, write)
-    if size <= _WIDEST_GROUPED and spare:
-        yield from _grouped_recipes(size, min(spare, size), trap)
-
-
-def _grouped_recipes(size: int, spare: int, trap: _Trap) -> Iterator[Recipe]:
-    """AND groups into ancillas, side by side where the device allows, and go on with those."""
-    for group in sorted({2, 3, 6, 14, size // 2, size - 2} & set(range(2, size - 1))):
-        for count in sorted({1, 1 if trap.uniform else min(size // group, spare)}):
-            each = _best(group + 1, (spare - count) // count, trap)
-            rest = _best(size - count * (group - 1), spare - count, trap)
-            if each and rest:
-                write = partial(_by_groups, group, count, each, rest.write)
-                ancillas = count + max(count * each.ancillas, rest.ancillas)
-                yield Recipe(2 * each.gates + rest.gates, ancillas, write)
-
-
-def _polynomial(builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle) -> None:
+def by_polynomial(builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle) -> None:
     """No ancilla, but one rotation for every subset of the data."""
     if len(data) == 2:
         builder.controlled_phases({pair(*data): angle})
@@ -134,7 +55,7 @@ def parity_phases(
             builder.rotate(held.get(subset, subset[0]), Z, signed)
 
 
-def _parities(
+def by_parities(
     lightest: int, builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle
 ) -> None:
     held = dict(zip(parity_subsets(data, lightest), ancillas, strict=False))
@@ -144,7 +65,7 @@ def _parities(
     builder.cx_layer(gates)
 
 
-def _in_three_gates(
+def in_three_gates(
     builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle
 ) -> None:
     """Three qubits, or four and an ancilla, in three uniform gates.
@@ -194,7 +115,7 @@ def _turn_for_each_zero(
     builder.rotate(target, X, len(data) * half)
 
 
-def _by_weight(
+def by_weight(
     inner: Writer,
     uniform: bool,
     builder: Builder,
@@ -209,23 +130,7 @@ def _by_weight(
     builder.extend(inverted(step))
 
 
-def rotation_recipe(controls: int, addressing: str) -> Recipe:
-    """A Z rotation of the last qubit if all the others are one, without ancillas."""
-    gates = (2 if addressing == "untargeted" else 1) << weight_bits(controls)
-    return Recipe(gates, 0, partial(_controlled_rz, addressing))
-
-
-def signal_recipe(size: int, addressing: str) -> Recipe:
-    """Rotate one ancilla. For an angle of pi that is minus the identity, so it may be dirty."""
-    rotation = rotation_recipe(size, addressing)
-
-    def write(builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle) -> None:
-        rotation.write(builder, [*data, ancillas[0]], (), -2 * angle)
-
-    return Recipe(rotation.gates, 1, write)
-
-
-def _controlled_rz(
+def controlled_rz(
     addressing: str, builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle
 ) -> None:
     """Nested echoes, in ``2^p`` gates for up to ``2^p - 1`` controls.
@@ -248,7 +153,7 @@ def _controlled_rz(
         )
 
 
-def _cascade(
+def by_cascade(
     rotation: Writer,
     rest: Writer,
     builder: Builder,
@@ -260,10 +165,11 @@ def _cascade(
     rest(builder, data[:-1], (), angle / 2)
 
 
-def _by_groups(
+def by_groups(
     group: int,
     count: int,
-    each: Recipe,
+    each: Writer,
+    helpers_each: int,
     rest: Writer,
     builder: Builder,
     data: Sequence[int],
@@ -275,7 +181,7 @@ def _by_groups(
     for index, target in enumerate(ands):
         step.h(target)
         members = [*data[index * group : (index + 1) * group], target]
-        each.write(step, members, helpers[index * each.ancillas :], math.pi)
+        each(step, members, helpers[index * helpers_each :], math.pi)
         step.h(target)
     program = step.build()
     builder.extend(program)

@@ -22,12 +22,11 @@ class Polarity(NamedTuple):
     wires: list[int]
 
 
-class _Option(NamedTuple):
-    """One Pauli for a qubit. A slot is ``3 * wire + axis - 1``."""
+_Option = tuple[int, int, int, int]
+"""A qubit, the column of one of its Paulis, the slots that this clashes with, and those open.
 
-    column: int
-    clashing_slots: int
-    open_slots: int
+A slot is ``3 * wire + axis - 1``.
+"""
 
 
 def all_images(tableau: Letters) -> Letters:
@@ -41,12 +40,10 @@ def polarities(tableau: Letters, diagonal: bool, permute: bool, steps: int) -> I
     size = len(tableau)
     images = all_images(tableau)
     clashing = _clashing_slots(images)
+    anywhere = (1 << 3 * size) - 1
     options = [
-        [
-            _Option(column, clashing[column], (1 << 3 * size) - 1 if permute else 7 << 3 * qubit)
-            for column in range(3 * qubit, 3 * qubit + 3)
-        ]
-        for qubit in range(size)
+        (column // 3, column, clashing[column], anywhere if permute else 7 << column - column % 3)
+        for column in range(3 * size)
     ]
     return _search(images, options, diagonal, steps)
 
@@ -80,7 +77,7 @@ def linear_polarities(tableau: Letters, permute: bool) -> Iterator[Polarity]:
     degrees = np.count_nonzero(chosen, axis=0).tolist()
     for qubit, clashing in enumerate(_clashing_slots(chosen)):
         allowed = slots_by_degree.get(degrees[qubit], 0) & (-1 if permute else 7 << 3 * qubit)
-        options.append([_Option(qubit, clashing, allowed)])
+        options.append((qubit, qubit, clashing, allowed))
     return _search(chosen, options, False, 2 * size + 16)
 
 
@@ -90,12 +87,11 @@ def _clashing_slots(paulis: Letters) -> list[int]:
 
 
 def _search(
-    images: Letters, options: list[list[_Option]], diagonal: bool, steps: int
+    images: Letters, options: list[_Option], diagonal: bool, steps: int
 ) -> Iterator[Polarity]:
-    size = len(options)
-    flat = [(qubit, *option) for qubit, group in enumerate(options) for option in group]
+    size = len(images)
     chosen: list[tuple[int, int, int]] = []
-    stack = [(flat, _branches(flat, size))]
+    stack = [(options, _branches(options, size))]
     while stack and steps > 0:
         remaining, branches = stack[-1]
         del chosen[len(stack) - 1 :]
@@ -119,9 +115,7 @@ def _search(
         stack.append((narrowed, _branches(narrowed, size - len(chosen))))
 
 
-def _branches(
-    options: Sequence[tuple[int, int, int, int]], unassigned: int
-) -> Iterator[tuple[int, int, int, int]]:
+def _branches(options: Sequence[_Option], unassigned: int) -> Iterator[tuple[int, int, int, int]]:
     """Each way to place the qubit that has the fewest, those on the diagonal first."""
     counts: dict[int, int] = {}
     for qubit, _, _, slots in options:

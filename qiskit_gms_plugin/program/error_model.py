@@ -59,10 +59,6 @@ class ErrorModel:
         spread = max(width - 2, 0) * math.log1p(-self.gms_error_per_qubit)
         return coupling * math.log1p(-self.pair_error) + spread
 
-    def gate_error(self, width: int, coupling: float) -> float:
-        """The error probability of a global gate, dephasing aside."""
-        return -math.expm1(self.gate_log_success(width, coupling))
-
     def dephasing(self, duration: float) -> float:
         """The probability that one qubit suffers a phase flip in this time."""
         return -math.expm1(-duration / self.t2) / 2

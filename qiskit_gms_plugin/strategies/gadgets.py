@@ -7,18 +7,17 @@ do, they take three layers: fan in, couple, fan out.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import gf2, su2
 from qiskit_gms_plugin.algebra.frame import Frame
-from qiskit_gms_plugin.algebra.pauli import LETTERS, SignedPauli, letter_at, single, turned
-from qiskit_gms_plugin.program.angles import HALF_PI, Angle
-from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Pair, Program, pair, relabelled
+from qiskit_gms_plugin.algebra.pauli import SignedPauli, letter_at
+from qiskit_gms_plugin.program.angles import HALF_PI
+from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence
+from qiskit_gms_plugin.strategies.gadget_writer import Gadget, GadgetWriter
 from qiskit_gms_plugin.strategies.merging import PauliForm
 from qiskit_gms_plugin.strategies.replay import replay
 
@@ -27,16 +26,8 @@ _MOST_COUPLINGS = 14
 _Shape = tuple[tuple[int, int, int | None], ...]
 
 
-class _Gadget(NamedTuple):
-    """The first ``length`` rotations of a block, as ``paulis`` and then local Cliffords."""
-
-    length: int
-    paulis: Sequence[SignedPauli]
-    remainder: Program
-
-
 class _Found(NamedTuple):
-    gadget: _Gadget
+    gadget: Gadget
     qubits: list[int]
     block: list[int]
     trailing: list[int]
@@ -61,7 +52,7 @@ def rewrite_gadgets(sequence: RotationSequence, uniform: bool) -> Program | None
             found[place] = _Found(gadget, qubits, block[: gadget.length], trailing)
     if not found:
         return None
-    writer = _Writer(sequence.num_qubits, uniform)
+    writer = GadgetWriter(sequence.num_qubits, uniform)
     for index in range(len(rotations)):
         plain = [] if wires.taken[index] else [index]
         if index in found:
@@ -162,7 +153,7 @@ def _shape(rotations: Sequence[Rotation], block: Sequence[int], qubits: Sequence
 
 
 @lru_cache(maxsize=8192)
-def _recognise(shape: _Shape) -> _Gadget | None:
+def _recognise(shape: _Shape) -> Gadget | None:
     """The longest start of a block that is cheaper as a gadget."""
     frame = Frame(3)
     paulis: list[SignedPauli] = []
@@ -185,7 +176,7 @@ def _recognise(shape: _Shape) -> _Gadget | None:
     for x, z, _, turns in cliffords:
         frame.turn(x, z, turns or 0)
     sequence = RotationSequence(3, cliffords, [su2.IDENTITY] * 3, 0.0)
-    return _Gadget(length, paulis, replay(PauliForm(sequence, [], [], frame), []))
+    return Gadget(length, paulis, replay(PauliForm(sequence, [], [], frame), []))
 
 
 def _layers(paulis: Sequence[SignedPauli]) -> int:
@@ -195,87 +186,3 @@ def _layers(paulis: Sequence[SignedPauli]) -> int:
     full_x, full_z, _ = paulis[weights.index(3)]
     shared = all(x == full_x & (x | z) and z == full_z & (x | z) for x, z, _ in paulis)
     return 3 if shared else _MOST_COUPLINGS
-
-
-class _Writer:
-    """Writes rotations, and keeps the layers they will land in to pick each Toffoli's target."""
-
-    def __init__(self, num_qubits: int, uniform: bool) -> None:
-        self.builder = Builder(num_qubits)
-        self._uniform = uniform
-        # For each qubit: its axis, the first layer with that axis, and its first idle layer.
-        self._clocks = dict.fromkeys(range(num_qubits), (0, 0, 0))
-
-    def rotate(self, x: int, z: int, angle: Angle) -> None:
-        self.builder.rotate_pauli(x, z, angle)
-        _tick(self._clocks, {qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)})
-
-    def gadget(
-        self, qubits: list[int], gadget: _Gadget, angles: list[Angle], upcoming: dict[int, int]
-    ) -> None:
-        spread = [1 << qubit for qubit in qubits]
-        rotations = [
-            (gf2.combine(x, spread), gf2.combine(z, spread), -angle if sign else angle)
-            for (x, z, sign), angle in zip(gadget.paulis, angles, strict=True)
-        ]
-        if full := [(x, z) for x, z, _ in rotations if (x | z).bit_count() == 3]:
-            self._toffoli({q: letter_at(*full[0], q) for q in qubits}, rotations, upcoming)
-        else:
-            for rotation in rotations:
-                self.rotate(*rotation)
-        self.builder.phase += gadget.remainder.phase
-        for op in gadget.remainder.ops:
-            self.builder.append(relabelled(op, qubits))
-
-    def _toffoli(
-        self,
-        axes: dict[int, int],
-        rotations: list[tuple[int, int, Angle]],
-        upcoming: dict[int, int],
-    ) -> None:
-        def delay(fan: dict[int, int]) -> tuple[int, int]:
-            clocks = {qubit: self._clocks[qubit] for qubit in axes}
-            for layer in (fan, axes, fan):
-                _tick(clocks, layer)
-            ready = [clocks[q][1 if upcoming[q] == fan[q] else 2] for q in axes]
-            return sum(ready), -sum(upcoming[q] == fan[q] for q in axes)
-
-        fans = [axes | {q: letter} for q in axes for letter in LETTERS if letter != axes[q]]
-        fan = min(fans, key=delay)
-        edges = [
-            edge
-            for edge in itertools.combinations(sorted(axes), 2)
-            if self._uniform or any(fan[qubit] != axes[qubit] for qubit in edge)
-        ]
-        inner: dict[Pair, Angle] = {}
-        local = []
-        for x, z, angle in rotations:
-            if (x | z).bit_count() == 1:
-                self.builder.rotate_pauli(x, z, angle)
-                continue
-            image = (x, z, 0)
-            for first, second in edges:
-                (x1, z1), (x2, z2) = single(first, fan[first]), single(second, fan[second])
-                image = turned(image, (x1 | x2, z1 | z2), 1)
-            angle = -angle if image[2] else angle
-            if len(support := gf2.bits(image[0] | image[1])) == 1:
-                local.append((image[0], image[1], angle))
-            else:
-                inner[pair(*support)] = inner.get(pair(*support), 0.0) + angle
-        self.builder.couple(dict.fromkeys(edges, HALF_PI), fan)
-        for rotation in local:
-            self.builder.rotate_pauli(*rotation)
-        self.builder.couple(inner, axes)
-        self.builder.couple(dict.fromkeys(edges, -HALF_PI), fan)
-        for layer in (fan, axes, fan):
-            _tick(self._clocks, layer)
-
-
-def _tick(clocks: dict[int, tuple[int, int, int]], axes: dict[int, int]) -> None:
-    for qubit, letter in axes.items():
-        if clocks[qubit][0] != letter:
-            clocks[qubit] = letter, clocks[qubit][2], clocks[qubit][2]
-    if len(axes) > 1:
-        after = 1 + max(clocks[qubit][1] for qubit in axes)
-        for qubit, letter in axes.items():
-            clocks[qubit] = letter, clocks[qubit][1], max(clocks[qubit][2], after)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.program.rotations import rotations_to_program
@@ -20,34 +20,39 @@ _HOPELESS = 1.5
 
 def layering(views: Views, contest: Contest, level: int) -> None:
     """Level 1 is one pass. Higher levels try other rewrites, and both directions."""
+
+    def offer(program: Program) -> int:
+        gates = contest.offer(program)
+        if views.settings.hardware.uniform:
+            gates = min(gates, contest.offer(program, layer=False))
+        return gates
+
     if level == 1:
-        views.layered_gates = _offer(_folded(views, views.with_gadgets, align=True), contest, views)
+        views.layered_gates = offer(_folded(views, views.with_gadgets, align=True))
+    if level == 1 or contest.limit <= 1:
         return
-    most = 2 + int(_WORK[level] * views.settings.effort) // views.program.num_gates()
-    for _ in itertools.islice(_rewrites(views, contest), most if contest.limit > 1 else 0):
-        pass
-
-
-def _rewrites(views: Views, contest: Contest) -> Iterator[float]:
-    """Offer one rewrite at each step, the likeliest first."""
-    sources = []
-    if views.folded is not None:
-        plain = _folded(views.folded, views.folded.with_gadgets, align=True)
-        yield (gates := _offer(plain, contest, views))
-        sources += [views.folded] * (gates <= _HOPELESS * contest.limit)
+    promising = []
+    if folded := views.folded:
+        gates = offer(_folded(folded, folded.with_gadgets, align=True))
+        if gates <= _HOPELESS * contest.limit:
+            promising.append(folded)
     if views.layered_gates <= _HOPELESS * contest.limit:
-        yield _offer(views.program, contest, views)
-        sources.append(views)
+        offer(views.program)
+        promising.append(views)
+    most = int(_WORK[level] * views.settings.effort) // views.program.num_gates() + (not folded)
+    for program in itertools.islice(_rewrites(promising), most):
+        offer(program)
+
+
+def _rewrites(sources: Sequence[Views]) -> Iterator[Program]:
+    """The likeliest first."""
     for source in sources:
-        yield _offer(
-            _folded(source.inverse, source.inverse.with_gadgets, align=True), contest, views
-        )
-        yield _offer(_folded(source, source.with_gadgets, align=False), contest, views)
+        yield _folded(source.inverse, source.inverse.with_gadgets, align=True)
+        yield _folded(source, source.with_gadgets, align=False)
     for source in [*sources, *(each.inverse for each in sources)]:
         if len((merged := source.form.sequence).rotations) < len(source.sequence.rotations):
-            uniform = views.settings.hardware.uniform
-            program = rewrite_gadgets(merged, uniform) or rotations_to_program(merged)
-            yield _offer(_folded(source, program, align=True), contest, views)
+            program = rewrite_gadgets(merged, source.settings.hardware.uniform)
+            yield _folded(source, program or rotations_to_program(merged), align=True)
 
 
 def _folded(views: Views, program: Program, align: bool) -> Program:
@@ -63,10 +68,3 @@ def _folded(views: Views, program: Program, align: bool) -> Program:
         align = align and not hardware.fixed_angle and not hardware.uniform
         program = fold(program, views.settings.rounding, fixed_angle=fixed, align=align) or program
     return views.restore(program)
-
-
-def _offer(program: Program, contest: Contest, views: Views) -> float:
-    gates = contest.offer(program)
-    if views.settings.hardware.uniform:
-        gates = min(gates, contest.offer(program, layer=False))
-    return gates

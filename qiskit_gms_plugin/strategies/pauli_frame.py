@@ -122,7 +122,8 @@ class FrameSearch:
 
     def _ending(self, tableau: Letters, limit: float) -> Plan | None:
         """The cheapest way found to make the final Clifford local, within the limit."""
-        hardware, permute = self._settings.hardware, self._settings.permute
+        hardware = self._settings.hardware
+        permute = self._settings.permute and not self._settings.spectators
         most = int(min(limit, MOST_SHEARS))
         self.work += 4 * most * most
         best = self._within(clifford_shears(tableau, permute, most), limit)

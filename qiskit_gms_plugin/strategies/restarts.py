@@ -19,6 +19,7 @@ from qiskit_gms_plugin.strategies.views import Views
 
 _WORK = {1: 0, 2: 1600, 3: 20000}
 _MOST_RUNS = {1: 1, 2: 24, 3: 240}
+_DRAFTS = {1: 1, 2: 1, 3: 3}
 _WIDE = 64
 
 
@@ -31,8 +32,9 @@ def pauli_frame(views: Views, contest: Contest, level: int) -> None:
     budget = _WORK[level] * settings.effort
     # A plan's own count tells its worth only if nothing is done to it afterwards.
     count_decides = settings.objective == "count" and not settings.starts_in_zero
+    # From the zero state, an opening Clifford of up to four gates will shrink to one.
     slack = 3 if settings.starts_in_zero else 0
-    usual = tuning_for(settings.hardware)
+    usual = tuning_for(settings.hardware)._replace(drafts=_DRAFTS[level])
     searches: list[tuple[Views, FrameSearch]] = []
     forms = _forms(views)
     limit, best = contest.limit, None
@@ -41,14 +43,11 @@ def pauli_frame(views: Views, contest: Contest, level: int) -> None:
         if run > bool(slack) and spent * (1 + 1 / run) > budget and _meets_bound(views, limit):
             break
         if (source := next(forms, None)) is not None:
-            search = FrameSearch(source.form, settings)
-            tuning = usual._replace(drafts=1 if level < 3 else 3)
+            search, tuning = FrameSearch(source.form, settings), usual
             searches.append((source, search))
         elif any(search.num_rotations for _, search in searches):
-            (source, search), tuning = (
-                searches[run % len(searches)],
-                varied(usual, rng, 1 if level < 3 else 3),
-            )
+            source, search = searches[run % len(searches)]
+            tuning = varied(usual, rng)
         else:
             break
         if (plan := search.plan(tuning, rng, limit + slack)) is not None:

@@ -12,13 +12,17 @@ from qiskit_gms_plugin.program.hardware import Hardware
 
 @dataclass(frozen=True)
 class Settings:
-    """``permute`` lets qubits end on other wires. ``effort`` is this program's share of search."""
+    """``permute`` lets qubits end on other wires, but never ``spectators`` of the circuit.
+
+    ``effort`` is this program's share of the search.
+    """
 
     hardware: Hardware
     level: int = 2
     strategy: str = "auto"
     objective: str = "count"
     permute: bool = False
+    spectators: bool = False
     starts_in_zero: bool = False
     seed: int = 0
     effort: float = 1.0

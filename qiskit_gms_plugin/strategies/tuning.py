@@ -41,7 +41,7 @@ def tuning_for(hardware: Hardware) -> Tuning:
     return usual
 
 
-def varied(usual: Tuning, rng: np.random.Generator, most_drafts: int) -> Tuning:
+def varied(usual: Tuning, rng: np.random.Generator) -> Tuning:
     return Tuning(
         patience=usual.patience + rng.uniform(-0.2, 0.2),
         slack=rng.uniform(0.7, 0.95),
@@ -49,5 +49,5 @@ def varied(usual: Tuning, rng: np.random.Generator, most_drafts: int) -> Tuning:
         growth=usual.growth * rng.uniform(0.4, 1.8),
         homing=float(rng.choice([0.03, 0.1, 0.2, 0.3])),
         noise=rng.uniform(0.05, 0.3),
-        drafts=int(rng.integers(most_drafts)) + 1,
+        drafts=int(rng.integers(usual.drafts)) + 1,
     )

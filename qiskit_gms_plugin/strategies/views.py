@@ -17,7 +17,10 @@ from qiskit_gms_plugin.strategies.settings import Settings
 
 
 class Views:
-    """``program`` is the source, or if ``backwards`` its inverse."""
+    """``program`` is the source, or if ``backwards`` its inverse.
+
+    ``layered_gates`` is what the first pass of layering took, once that has run.
+    """
 
     def __init__(self, program: Program, settings: Settings, backwards: bool = False) -> None:
         self.program = program

@@ -33,6 +33,12 @@ def test_permutations_without_a_layout(pattern):
     assert_same_clifford(circuit, compiled)
 
 
+@given(seeds)
+def test_spectators_stay_on_their_wires(seed):
+    compiled = compile_for(clifford_and_rotations(3, 8, seed), "untargeted", spare=2)
+    assert compiled.layout.final_index_layout(filter_ancillas=False)[3:] == [3, 4]
+
+
 def test_a_wide_untargeted_clifford_is_right():
     circuit = random_clifford(24, seed=1).to_circuit()
     verdict = verify(circuit, compile_for(circuit, "untargeted", spare=2))

@@ -84,13 +84,17 @@ def summarise(pairs: dict[str, Pairs]) -> None:
     print_table(["Device", *columns, "Time"], rows)
 
 
+def _warm_up() -> None:
+    ours(families.ghz(3), "programmable")
+    qiskit_level_3(families.ghz(3))
+
+
 def _large_row(name: str) -> list[object]:
-    ours(families.ghz(3), "programmable"), qiskit_level_3(families.ghz(3))
+    _warm_up()
     circuit = LARGE[name]()
     mine = ours(circuit, "programmable")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (
-        20 if sys.platform == "darwin" else 10
-    )
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    peak = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
     theirs = qiskit_level_3(circuit)
     ratio = f"{mine.seconds / theirs.seconds:.1f}x"
     return [name, mine.gates, theirs.depth, f"{mine.seconds:.1f} s", ratio, f"{peak} MB"]
@@ -138,7 +142,10 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, default=Path("comparison.png"))
     args = parser.parse_args()
     start = time.perf_counter()
-    ours(families.ghz(3), "programmable"), qiskit_level_3(families.ghz(3))
+    # First, because a child process inherits its parent's peak memory.
+    if "scaling" in args.only:
+        scaling()
+    _warm_up()
     tables = []
     if "families" in args.only:
         tables.append(compare_families())
@@ -146,8 +153,6 @@ def main() -> None:
         tables.append(compare_folders(args.folders))
     if tables:
         plot({d: [pair for table in tables for pair in table[d]] for d in DEVICES}, args.plot)
-    if "scaling" in args.only:
-        scaling()
     if "import" in args.only:
         import_cost()
     print(f"Done in {time.perf_counter() - start:.0f} s.")

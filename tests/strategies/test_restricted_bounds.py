@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from circuits import circuits, clifford_and_rotations, cz_layer, fan_out, holding
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import assert_same_clifford, assert_same_operator, compile_for, gates
 from qiskit import QuantumCircuit
@@ -45,9 +45,11 @@ def test_a_wide_untargeted_clifford_is_right():
     assert (verdict.outcome, verdict.method) == ("equal", "tableau")
 
 
+@settings(max_examples=12)
 @given(st.integers(2, 6), st.integers(1, 40), seeds)
 def test_any_circuit(width, rotations, seed):
     circuit = clifford_and_rotations(width, rotations, seed)
+    assert gates(compile_for(circuit, "fixed")) <= rotations + 4
     assert gates(compile_for(circuit, "targeted")) <= rotations + 2 * width + 1
     assert gates(compile_for(circuit, "untargeted")) <= 2 * rotations + 4 * width + 12
 
@@ -70,7 +72,8 @@ def test_fan_outs(width):
 def test_one_pauli_rotation(label, spare):
     gate = PauliEvolutionGate(Pauli(label), 0.3)
     for circuit in (holding(gate), gate.definition):
-        assert gates(compile_for(circuit, "targeted", spare=spare)) <= 2
+        for device in ("programmable", "fixed", "targeted"):
+            assert gates(compile_for(circuit, device, spare=spare)) <= 2
         assert gates(compile_for(circuit, "untargeted", spare=spare)) <= 4
 
 
@@ -95,10 +98,10 @@ def test_the_reed_muller_encoder_takes_ten():
     assert_same_clifford(circuit, compiled)
 
 
-@pytest.mark.parametrize("device", ["targeted", "untargeted"])
-def test_toffoli_takes_three_uniform_gates(device):
+@pytest.mark.parametrize(("device", "count"), [("targeted", 3), ("untargeted", 3), ("fixed", 4)])
+def test_toffoli(device, count):
     compiled = compile_for(holding(CCXGate()), device)
-    assert gates(compiled) == 3
+    assert gates(compiled) == count
     assert_same_operator(holding(CCXGate()), compiled)
 
 

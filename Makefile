@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test
 
 demo: .venv/installed
-	$(BIN)/qiskit-gms compile examples/adder.qasm --verify
+	$(BIN)/qiskit-gms compile examples/adder.qasm --seed 1 --verify
 	$(BIN)/qiskit-gms run examples/adder.qasm --seed 1
 
 test: .venv/installed-dev

@@ -61,7 +61,7 @@ def _each_file(args: Namespace, places: Sequence[str | None], device: GMSTarget 
             data, lines = process(name, place, device, args)
         except BrokenPipeError:
             raise
-        except (OSError, ValueError, QiskitError, MemoryError) as error:
+        except (OSError, ValueError, QiskitError, MemoryError, RuntimeError) as error:
             data, lines = {"file": name, "error": _one_line(name, error)}, []
             tqdm.write(data["error"], sys.stderr)
             code = max(code, BAD_FILE)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from qiskit import QuantumCircuit, qpy
+from qiskit import __version__ as qiskit_version
 from qiskit.exceptions import QiskitError
 
 from qiskit_gms_plugin.compiler.limits import check_limits
@@ -63,7 +64,8 @@ def _from_qpy(data: bytes, name: str) -> QuantumCircuit:
     try:
         circuits = qpy.load(io.BytesIO(data))
     except Exception as error:  # A damaged file can fail in any of the decoders.
-        raise FileFormatError(name, None, f"the QPY data is damaged or too new: {error}") from error
+        cause = f"the QPY data is damaged, or from a Qiskit newer than {qiskit_version}"
+        raise FileFormatError(name, None, cause) from error
     if len(circuits) != 1:
         raise FileFormatError(
             name, None, f"it holds {len(circuits)} circuits; save one in each file"

@@ -41,6 +41,8 @@ def check_qasm_limits(code: str, name: str) -> None:
             if value > limit:
                 raise FileFormatError(name, line_of(code, start), f"{what}; the limit is {limit:,}")
 
+        for index in re.findall(r"\$(\d+)", statement):
+            require(float(index) + 1, MAX_QUBITS, "too many qubits")
         if declared := _REGISTER.match(statement):
             kind = "qubits" if (declared["old"] or declared["new"])[0] == "q" else "classical bits"
             width = _size(declared["size"] or declared["width"] or "0")

@@ -64,6 +64,7 @@ def doubling(header, depth, copies):
         ("QISKIT\x0d", "bad.qasm: .*QPY"),
         (f"{HEADER}qreg q[4000000000];", "bad.qasm:3: .*5,000"),
         (f"{HEADER}qreg a[3000];\nqreg b[3000];", "bad.qasm:4: .*5,000"),
+        (f"{HEADER_3}h $99999999;", "bad.qasm:3: .*5,000"),
         (f"{HEADER}creg c[4000000000];", "bad.qasm:3: .*classical"),
         (f"{HEADER_3}qubit[1000 * 1000] q;", "bad.qasm:3: .*5,000"),
         (f"{HEADER}qreg q[5000];\n" + "h q;" * 2001, "bad.qasm:4: .*10,000,000"),

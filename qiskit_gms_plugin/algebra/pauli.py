@@ -66,6 +66,11 @@ def letters_to_paulis(letters: Letters) -> list[Pauli]:
     return list(zip(gf2.pack(letters.T & 1), gf2.pack(letters.T >> 1), strict=True))
 
 
+def z_signs(num_qubits: int) -> NDArray[np.float64]:
+    """Row ``q`` is the diagonal of Z on qubit ``q``, qubit 0 being the lowest bit of an index."""
+    return 1.0 - 2.0 * (np.arange(1 << num_qubits) >> np.arange(num_qubits)[:, None] & 1)
+
+
 def clashes(letters: Letters, axes: Letters | int) -> NDArray[np.bool_]:
     """Where letters anticommute with the axes, none of which may be the identity."""
     return (letters != 0) & (letters != axes)

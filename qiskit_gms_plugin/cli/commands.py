@@ -66,10 +66,9 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
         ],
     )
     if args.command == "compile":
+        if len(args.files) == 1:
+            report.lines.extend(f"  {line}" for line in str(after).splitlines())
         _compile(source, compiled, target, place, args, report)
-        report.lines[1:1] = [f"  {line}" for line in str(after).splitlines()] * (
-            len(args.files) == 1
-        )
     elif args.command == "run":
         _run(compiled, target, args, report)
     else:
@@ -154,4 +153,5 @@ def _draw(compiled: QuantumCircuit, place: str | None, report: Report) -> None:
 
 def _note_output(place: str, report: Report) -> None:
     report.data["output"] = place
-    report.lines.extend([f"  wrote {place}"] * (place != "-"))
+    if place != "-":
+        report.lines.append(f"  wrote {place}")

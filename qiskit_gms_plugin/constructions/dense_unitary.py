@@ -11,7 +11,7 @@ import numpy as np
 import scipy.linalg
 
 from qiskit_gms_plugin.algebra import su2
-from qiskit_gms_plugin.algebra.pauli import X, Y, Z
+from qiskit_gms_plugin.algebra.pauli import X, Y, Z, z_signs
 from qiskit_gms_plugin.constructions import weyl
 from qiskit_gms_plugin.constructions.phase_polynomial import walsh_angles, write_phase_polynomial
 from qiskit_gms_plugin.constructions.weyl import Matrix
@@ -72,8 +72,8 @@ def _diagonal_axes(matrix: Matrix, size: int) -> list[int] | None:
     """A Pauli on each qubit that commutes with the matrix, as for any controlled Pauli."""
     axes = []
     indices = np.arange(len(matrix))
-    for qubit in range(size):
-        flipped, signs = indices ^ 1 << qubit, 1 - 2 * (indices >> qubit & 1)
+    for qubit, signs in enumerate(z_signs(size)):
+        flipped = indices ^ 1 << qubit
         by_x, by_z = matrix[flipped][:, flipped], np.outer(signs, signs)
         images = {Z: by_z * matrix, X: by_x, Y: by_z * by_x}
         commuting = [axis for axis, image in images.items() if np.abs(image - matrix).max() < 1e-13]

@@ -33,12 +33,11 @@ def load_circuit(source: str | os.PathLike[str] | BinaryIO) -> QuantumCircuit:
             return load_circuit(stream)
     name = str(getattr(source, "name", "<stream>"))
     data = read_bytes(source, name)
-    text = "" if data.startswith(b"QISKIT") else decode(data, name)
-    circuit = (
-        _from_qpy(data, name)
-        if data.startswith(b"QISKIT")
-        else qasm_to_circuit(text, name, Path(name).parent)
-    )
+    if data.startswith(b"QISKIT"):
+        text, circuit = "", _from_qpy(data, name)
+    else:
+        text = decode(data, name)
+        circuit = qasm_to_circuit(text, name, Path(name).parent)
     try:
         check_limits(circuit)
         circuit = with_native_gates(circuit)

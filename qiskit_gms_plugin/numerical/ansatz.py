@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_gms_plugin.algebra.pauli import X, Z
+from qiskit_gms_plugin.algebra.pauli import X, Z, z_signs
 from qiskit_gms_plugin.program.angles import HALF_PI
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.hardware import Hardware
@@ -46,7 +46,7 @@ class Ansatz:
         self.hardware = hardware
         size = hardware.num_qubits
         crosstalk, scale = distortion or (np.eye(size), np.ones((size, size)))
-        signs = 1.0 - 2.0 * (np.arange(1 << size) >> np.arange(size)[:, None] & 1)
+        signs = z_signs(size)
         local, none = crosstalk.T @ signs, np.zeros(1 << size)
         self.blocks = [Block(X, (), local, none), Block(Z, (), local, none)]
         for pairs in layers:

@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from qiskit_gms_plugin.algebra import su2
+from qiskit_gms_plugin.algebra.pauli import z_signs
 from qiskit_gms_plugin.numerical.ansatz import gates_for_any_unitary
 from qiskit_gms_plugin.numerical.descent import Complexes, Goal, descend
 from qiskit_gms_plugin.program.builder import Builder
@@ -88,7 +89,7 @@ def _matrix(block: Program) -> Complexes | None:
     """None if an angle is unbound."""
     dimension = 1 << block.num_qubits
     matrix = np.eye(dimension, dtype=complex)
-    signs = 1 - 2 * (np.arange(dimension) >> np.arange(block.num_qubits)[:, None] & 1)
+    signs = z_signs(block.num_qubits)
     for op in block.ops:
         if isinstance(op, Local):
             split = matrix.reshape(-1, 2, dimension << op.qubit)

@@ -30,6 +30,12 @@ def inverse(gate: Gate) -> Gate:
     return gate[0].conjugate(), -gate[1]
 
 
+def renormalised(gate: Gate) -> Gate:
+    """The gate with the norm 1 that long products lose."""
+    norm = math.hypot(abs(gate[0]), abs(gate[1]))
+    return gate[0] / norm, gate[1] / norm
+
+
 def rotation(axis: Vector, angle: float) -> Gate:
     sine = math.sin(angle / 2)
     return complex(math.cos(angle / 2), -axis[2] * sine), complex(axis[1] * sine, -axis[0] * sine)

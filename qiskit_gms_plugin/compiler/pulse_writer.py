@@ -66,7 +66,7 @@ class AddressedWriter:
             self._owed[qubit] = su2.multiply(gate, self._owed[qubit])
 
     def _paid(self, qubit: int, gate: su2.Gate) -> None:
-        self._owed[qubit] = su2.multiply(self._owed[qubit], su2.inverse(gate))
+        self._owed[qubit] = su2.renormalised(su2.multiply(self._owed[qubit], su2.inverse(gate)))
 
     def _rz(self, qubit: int, angle: float) -> None:
         if abs(angle := math.remainder(angle, math.tau)) > su2.NOISE:

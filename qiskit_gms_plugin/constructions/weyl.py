@@ -48,8 +48,11 @@ def decompose(matrix: Matrix) -> Weyl:
 
 @lru_cache(maxsize=4096)
 def _decompose(data: bytes) -> Weyl:
+    matrix = np.frombuffer(data, complex).reshape(4, 4)
+    # Qiskit needs it unitary to 1e-13, which a long product is not: one Newton-Schulz step.
+    matrix = 1.5 * matrix - 0.5 * matrix @ (matrix.conj().T @ matrix)
     # Without fidelity=None, Qiskit would round away rotations of 1e-4.
-    parts = TwoQubitWeylDecomposition(np.frombuffer(data, complex).reshape(4, 4), fidelity=None)
+    parts = TwoQubitWeylDecomposition(matrix, fidelity=None)
     gates, phases = zip(
         *map(su2.matrix_to_gate, (parts.K2r, parts.K2l, parts.K1r, parts.K1l)), strict=True
     )

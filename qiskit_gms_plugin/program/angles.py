@@ -10,6 +10,7 @@ Angle: TypeAlias = Any
 
 HALF_PI = math.pi / 2
 _NOISE = 1e-10
+_HUGE = 1e3
 
 
 def quarter_turns(angle: Angle) -> int | None:
@@ -21,7 +22,12 @@ def quarter_turns(angle: Angle) -> int | None:
 
 
 def as_written(angle: float) -> float:
-    """Read a nonzero multiple of pi/2 that was printed to seven decimals as that multiple."""
+    """Read a nonzero multiple of pi/2 that was printed to seven decimals as that multiple.
+
+    A huge angle is reduced modulo 4 pi, or it would take the digits of all that it is added to.
+    """
+    if abs(angle) > _HUGE:
+        angle = 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
     exact = round(angle / HALF_PI) * HALF_PI
     return exact if exact and abs(angle - exact) <= 5e-8 else angle
 

@@ -39,7 +39,7 @@ class Builder:
     def _flush(self, qubits: Iterable[int]) -> None:
         for qubit in qubits:
             if (gate := self._pending.pop(qubit, None)) is not None:
-                self._ops.append(Local(qubit, gate))
+                self._ops.append(Local(qubit, su2.renormalised(gate)))
 
     def append(self, op: Op) -> None:
         if type(op) is Local:
@@ -60,7 +60,11 @@ class Builder:
 
     def waiting(self, qubit: int) -> su2.Gate:
         """The product of a qubit's local gates since its last other op."""
-        return self._pending.get(qubit, su2.IDENTITY)
+        return su2.renormalised(self._pending.get(qubit, su2.IDENTITY))
+
+    def discard_waiting(self, qubit: int) -> None:
+        """Forget those gates. Multiplying by their inverse would square their error in norm."""
+        self._pending.pop(qubit, None)
 
     def rotate(self, qubit: int, letter: int, angle: Angle) -> None:
         if isinstance(angle, float):

@@ -109,8 +109,8 @@ def _write_folded(builder: Builder, block: _Block, wires: Pair, rules: _Rules) -
     given = sum(2 if fixed and quarter_turns(angle) is None else 1 for angle in block.angles)
     if count >= given and not (align and count > 1):
         return None
-    for wire, gate in zip(wires, earlier, strict=True):
-        builder.local(wire, su2.inverse(gate))
+    for wire in wires:
+        builder.discard_waiting(wire)
     if align and count == 3:
         angle, rest = weyl.peel_zz(matrix)
         if (peeled := weyl.decompose(rest)).num_gates(False, 1e-10) < 3:

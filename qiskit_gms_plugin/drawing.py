@@ -10,7 +10,7 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_gms_plugin.device.gates import GMSGate, coupling_matrix
-from qiskit_gms_plugin.device.native import as_native
+from qiskit_gms_plugin.device.native import operation_of
 from qiskit_gms_plugin.extras import import_extra
 
 if TYPE_CHECKING:
@@ -74,5 +74,5 @@ def _global_gates(
         if item.is_control_flow():
             for block in item.operation.blocks:
                 yield from _global_gates(block, qubits)
-        elif isinstance(gate := as_native(item.operation), GMSGate):
+        elif isinstance(gate := operation_of(item), GMSGate):
             yield gate, qubits

@@ -1,11 +1,15 @@
 """Circuits that several test modules share."""
 
+import io
 import math
 
 import numpy as np
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
 from qiskit.circuit.library import get_standard_gate_name_mapping
+
+from qiskit_gms_plugin import load_circuit
 
 CLIFFORD_GATES = ("h", "s", "sdg", "sx", "x", "y", "cx", "cx", "cz", "swap", "iswap")
 OTHER_GATES = ("t", "tdg", "rz", "ry", "u", "rzz", "cp", "crx", "xx_plus_yy", "ccx", "cswap")
@@ -83,3 +87,19 @@ def holding(operation, width=None):
     circuit = QuantumCircuit(width or operation.num_qubits)
     circuit.append(operation, range(operation.num_qubits))
     return circuit
+
+
+def load(text):
+    return load_circuit(io.BytesIO(text.encode()))
+
+
+def impostor(name, width, params=()):
+    """A gate that is not what Qiskit or Aer know by its name."""
+    body = QuantumCircuit(width, global_phase=0.2)
+    for qubit in range(width):
+        body.ry(0.3 + qubit, qubit)
+        if qubit:
+            body.cp(0.7, qubit - 1, qubit)
+    gate = Gate(name, width, list(params))
+    gate.definition = body
+    return gate

@@ -46,7 +46,13 @@ def assert_legal(circuit, target):
             for block in operation.blocks:
                 assert_legal(block, target)
             continue
-        assert item.name in {*target.operation_names, "barrier", "store"}
+        assert item.name in {
+            *target.operation_names,
+            "barrier",
+            "store",
+            "quantum_channel",
+            "kraus",
+        }
         if item.name == "collective" or (item.name, target.addressing) == ("gms", "untargeted"):
             assert len(item.qubits) == target.num_qubits
         if item.name != "gms":

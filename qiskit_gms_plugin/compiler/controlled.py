@@ -19,6 +19,7 @@ from qiskit.circuit import (
     Operation,
     QuantumCircuit,
 )
+from qiskit.circuit.library import PhaseGate, RXGate, RYGate, RZGate, U1Gate
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_2_clean_kg24
 
@@ -32,13 +33,14 @@ from qiskit_gms_plugin.constructions.controlled_recipes import (
     rotation_recipe,
     signal_recipe,
 )
+from qiskit_gms_plugin.device.definitions import STANDARD_GATES, is_standard
 from qiskit_gms_plugin.program.angles import Angle, Rounding
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.hardware import Hardware
 from qiskit_gms_plugin.strategies.portfolio import compile_program
 from qiskit_gms_plugin.strategies.settings import Settings
 
-_ROTATION_AXES = {"rx": X, "ry": Y, "rz": Z}
+_ROTATION_AXES = {RXGate: X, RYGate: Y, RZGate: Z}
 _RECIPES_TRIED = 3
 _WIDEST_TRIAL = 10
 
@@ -183,6 +185,9 @@ def _controlled_parts(operation: Operation) -> tuple[Gate, int] | None:
         # CUGate carries a fourth angle that its base gate lacks.
         if len(operation.params) != len(base.params) or len(base.params) > 3:
             return None
+        # Qiskit defines a controlled gate by its base's name, whatever the base does.
+        if base.name in STANDARD_GATES and not is_standard(base):
+            return None
     else:
         return None
     simple = isinstance(base, Gate) and operation.num_qubits == controls.num_ctrl_qubits + 1
@@ -192,10 +197,10 @@ def _controlled_parts(operation: Operation) -> tuple[Gate, int] | None:
 def _eigenphases(gate: Gate) -> tuple[su2.Gate, Angle, Angle] | None:
     """``V, a, b`` with ``gate = V diag(exp(ia), exp(ib)) V^dagger``, ``a`` zero if it can be."""
     if gate.is_parameterized():
-        if gate.name in ("p", "u1"):
+        if gate.base_class in (PhaseGate, U1Gate):
             return su2.IDENTITY, 0.0, gate.params[0]
-        if gate.name in _ROTATION_AXES:
-            return su2.FROM_Z[_ROTATION_AXES[gate.name]], -gate.params[0] / 2, gate.params[0] / 2
+        if (axis := _ROTATION_AXES.get(gate.base_class)) is not None:
+            return su2.FROM_Z[axis], -gate.params[0] / 2, gate.params[0] / 2
         return None
     if not hasattr(gate, "__array__"):
         if gate.definition is None:

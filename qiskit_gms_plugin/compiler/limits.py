@@ -5,8 +5,10 @@ from __future__ import annotations
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
+from qiskit_gms_plugin.device.instructions import is_library_operation, is_simulator_instruction
 from qiskit_gms_plugin.program.hardware import MAX_QUBITS
 
+MAX_CLBITS = 1_000_000
 MAX_GATES = 10_000_000
 MAX_NESTING = 100
 
@@ -25,6 +27,27 @@ def check_size(size: int) -> None:
             f"The circuit expands to more than {MAX_GATES:,} gates, which is the limit. "
             "Compile it in parts."
         )
+
+
+def check_unrolled_size(circuit: QuantumCircuit) -> None:
+    """Raise ``TranspilerError`` if the circuit is too long with its ``for`` loops unrolled."""
+    if _unrolled_size(circuit) > MAX_GATES:
+        raise TranspilerError(
+            f"Aer unrolls loops, which makes this circuit longer than the limit of {MAX_GATES:,} "
+            "gates. Run fewer rounds."
+        )
+
+
+def _unrolled_size(circuit: QuantumCircuit) -> int:
+    total = len(circuit.data)
+    for item in circuit.data:
+        if item.is_control_flow():
+            # One more than the limit is enough, and the length of a longer range may overflow.
+            rounds = (
+                len(item.operation.params[0][: MAX_GATES + 1]) if item.name == "for_loop" else 1
+            )
+            total += rounds * sum(1 + _unrolled_size(body) for body in item.operation.blocks)
+    return total
 
 
 def check_nesting(depth: int) -> None:
@@ -57,8 +80,6 @@ def _expanded_size(circuit: QuantumCircuit, depth: int, known: dict[object, int]
 def _user_definition(item: CircuitInstruction) -> QuantumCircuit | None:
     """Library gates are skipped: their definitions can be costly, and we rarely use them."""
     operation = item.operation
-    if getattr(operation, "base_class", type(operation)).__module__.startswith(
-        ("qiskit.circuit.library", "qiskit_gms_plugin")
-    ):
+    if is_library_operation(operation) or is_simulator_instruction(operation):
         return None
     return getattr(operation, "definition", None)

@@ -13,6 +13,7 @@ from qiskit.circuit import (
     CONTROL_FLOW_OP_NAMES,
     ClassicalRegister,
     Clbit,
+    Parameter,
     QuantumCircuit,
     QuantumRegister,
     Qubit,
@@ -24,9 +25,12 @@ from qiskit.transpiler import CircuitTooWideForTarget
 from qiskit_gms_plugin.compiler.high_level import HighLevelExpander
 from qiskit_gms_plugin.compiler.limits import check_limits
 from qiskit_gms_plugin.compiler.options import Options
-from qiskit_gms_plugin.compiler.reader import Reader, unrolled_by_qiskit
+from qiskit_gms_plugin.compiler.reader import Reader
 from qiskit_gms_plugin.compiler.writer import write_program
-from qiskit_gms_plugin.device.legality import NON_GATES
+from qiskit_gms_plugin.device.binding import with_bindable_gates
+from qiskit_gms_plugin.device.definitions import unrolled_by_qiskit
+from qiskit_gms_plugin.device.instructions import NON_GATES, WHOLE_STATE_INSTRUCTIONS
+from qiskit_gms_plugin.device.resources import count_resources
 from qiskit_gms_plugin.device.target import hardware_of
 from qiskit_gms_plugin.program.angles import Rounding
 from qiskit_gms_plugin.program.hardware import Hardware
@@ -40,6 +44,7 @@ from qiskit_gms_plugin.strategies.zero_state import without_unobserved
 # No strategy makes up for starting this many times deeper than another reading ends.
 _HOPELESS = 12
 
+_PRESERVE = ("unitary", "state", "counts")
 _SPANNING = CONTROL_FLOW_OP_NAMES | {"break_loop", "continue_loop"}
 
 
@@ -60,6 +65,21 @@ def compile_circuit(
 ) -> Compiled:
     """``clean`` are qubits of the circuit that are idle and start in zero."""
     check_limits(circuit)
+    # The searches are heuristics, so a freer problem can end worse. The stricter ones compete.
+    kinds = _PRESERVE[: _PRESERVE.index(options.preserve) + 1]
+    results = [_preserving(circuit, replace(options, preserve=kind), clean) for kind in kinds[::-1]]
+
+    def cost(result: Compiled) -> tuple[float, float]:
+        errors = hardware_of(options.target, 0).errors
+        found = count_resources(dag_to_circuit(result.dag, copy_operations=False), errors)
+        if options.objective == "count":
+            return found.global_gates, found.total_coupling
+        return -found.success, found.global_gates
+
+    return results[0] if len(results) == 1 else min(results, key=cost)
+
+
+def _preserving(circuit: QuantumCircuit, options: Options, clean: Sequence[int]) -> Compiled:
     hardware = hardware_of(options.target, circuit.num_qubits)
     if circuit.num_qubits > hardware.num_qubits:
         raise CircuitTooWideForTarget(
@@ -83,7 +103,7 @@ def compile_circuit(
         rounding=Rounding(options.infidelity_per_rotation),
     )
     with _collector_paused():
-        return _compile(circuit, options, settings, clean)
+        return _compile(circuit, options, settings, clean, set(circuit.parameters))
 
 
 @contextmanager
@@ -99,14 +119,17 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _compile(
-    circuit: QuantumCircuit, options: Options, settings: Settings, clean: Sequence[int]
+    circuit: QuantumCircuit,
+    options: Options,
+    settings: Settings,
+    clean: Sequence[int],
+    unbound: set[Parameter],
 ) -> Compiled:
     hardware = settings.hardware
     contest = Contest(settings)
     for reading in _readings(circuit, options, settings, clean):
-        program = (
-            _spanning_control_flow(reading.program) if hardware.touches_all else reading.program
-        )
+        spanning = {*WHOLE_STATE_INSTRUCTIONS, *(_SPANNING if hardware.touches_all else ())}
+        program = _on_all_qubits(reading.program, spanning)
         if options.preserve == "counts":
             program = without_unobserved(program)
         if contest.limit < math.inf and schedule(program).num_gates() > _HOPELESS * (
@@ -124,12 +147,14 @@ def _compile(
     inner_options = replace(options, preserve="unitary", adaptive=False)
     inner_settings = replace(settings, permute=False, starts_in_zero=False, effort=0.25)
 
-    def compile_body(body: QuantumCircuit) -> QuantumCircuit:
+    def compile_body(body: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit:
         if hardware.touches_all:
             body = body.copy()
             body.add_bits([Qubit() for _ in range(hardware.num_qubits - body.num_qubits)])
-        compiled = _compile(body, inner_options, inner_settings, ())
-        return dag_to_circuit(compiled.dag, copy_operations=False)
+        compiled = _compile(body, inner_options, inner_settings, (), unbound)
+        return with_bindable_gates(
+            dag_to_circuit(compiled.dag, copy_operations=False), qubits, unbound
+        )
 
     dag = circuit_to_dag(circuit.copy_empty_like())
     if extra := best.num_qubits - circuit.num_qubits:
@@ -160,11 +185,12 @@ def _readings(
     return readings
 
 
-def _spanning_control_flow(program: Program) -> Program:
+def _on_all_qubits(program: Program, names: set[str]) -> Program:
+    """The program with the named fences widened, their own qubits first."""
     everyone = range(program.num_qubits)
     ops = [
         op._replace(qubits=list(dict.fromkeys([*op.qubits, *everyone])))
-        if isinstance(op, Fence) and op.name in _SPANNING
+        if isinstance(op, Fence) and op.name in names
         else op
         for op in program.ops
     ]
@@ -180,5 +206,5 @@ def _unused_name(name: str, dag: DAGCircuit) -> str:
 def program_to_circuit(program: Program, hardware: Hardware) -> QuantumCircuit:
     """A legal program without fences as a circuit."""
     dag = circuit_to_dag(QuantumCircuit(program.num_qubits))
-    write_program(program, hardware, dag, lambda body: body)
+    write_program(program, hardware, dag, lambda body, _: body)
     return dag_to_circuit(dag, copy_operations=False)

@@ -8,7 +8,6 @@ from typing import Any, Protocol
 
 import numpy as np
 from qiskit.circuit import (
-    AnnotatedOperation,
     ClassicalRegister,
     Clbit,
     ControlFlowOp,
@@ -16,22 +15,23 @@ from qiskit.circuit import (
     Operation,
     ParameterExpression,
     QuantumCircuit,
+    Store,
 )
 from qiskit.circuit.classical import expr
-from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate, get_standard_gate_name_mapping
-from qiskit.quantum_info import Clifford
+from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
 from qiskit.synthesis import SuzukiTrotter
 from qiskit.transpiler import TranspilerError
-from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
+from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_gms_plugin.algebra import gf2, su2
 from qiskit_gms_plugin.algebra.pauli import X
 from qiskit_gms_plugin.compiler.limits import check_nesting, check_size
 from qiskit_gms_plugin.compiler.standard_gates import RULES
 from qiskit_gms_plugin.constructions.dense_unitary import write_unitary
+from qiskit_gms_plugin.device.definitions import circuit_of, definition_of, unrolled_by_qiskit
 from qiskit_gms_plugin.device.gates import GMSGate, angles_of
-from qiskit_gms_plugin.device.legality import NON_GATES
-from qiskit_gms_plugin.device.native import as_native
+from qiskit_gms_plugin.device.instructions import is_non_gate, is_simulator_instruction
+from qiskit_gms_plugin.device.native import operation_of
 from qiskit_gms_plugin.program.angles import Angle, Rounding, as_written
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Cliques, Fence, Program, pair
@@ -90,14 +90,15 @@ class Reader:
             if name in RULES and item.is_standard_gate():
                 RULES[name](builder, qubits, [_angle(value, name) for value in item.params])
             else:
-                self._operation(item.operation, qubits, [clbit_of[c] for c in item.clbits], depth)
+                self._operation(
+                    operation_of(item), qubits, [clbit_of[c] for c in item.clbits], depth
+                )
 
     def _operation(
         self, operation: Operation, qubits: list[int], clbits: list[Clbit], depth: int
     ) -> None:
         builder, name = self._builder, operation.name
-        operation = as_native(operation)
-        if isinstance(operation, ControlFlowOp) or name == "store":
+        if isinstance(operation, ControlFlowOp | Store):
             # A condition may read bits that are not among the instruction's own.
             builder.append(
                 Fence(
@@ -105,7 +106,7 @@ class Reader:
                 )
             )
             return
-        if name in NON_GATES and not isinstance(operation, Gate):
+        if is_non_gate(operation) or is_simulator_instruction(operation):
             builder.append(Fence(name, qubits, clbits, (operation, clbits)))
             return
         for value in getattr(operation, "params", ()):
@@ -113,7 +114,8 @@ class Reader:
         if isinstance(operation, GMSGate):
             self._global_gate(operation, qubits)
         elif name in self._configured:
-            self._circuit(self._synthesized(operation), qubits, clbits, depth + 1)
+            unrolled = unrolled_by_qiskit(circuit_of(operation), self._hls_config, whole=["mcx"])
+            self._circuit(unrolled, qubits, clbits, depth + 1)
         elif (
             len(qubits) > 2 and self._expander and self._expander.expand(builder, operation, qubits)
         ):
@@ -122,11 +124,11 @@ class Reader:
             write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
         elif isinstance(operation, PauliEvolutionGate) and self._evolution(operation, qubits):
             return
-        elif (definition := self._definition(operation)) is not None:
+        elif (definition := definition_of(operation)) is not None:
             self._circuit(definition, qubits, clbits, depth + 1)
         elif isinstance(operation, Gate) and hasattr(operation, "__array__"):
             write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
-        elif not isinstance(operation, Gate) and (name in self._opaque or name.startswith("save_")):
+        elif not isinstance(operation, Gate) and name in self._opaque:
             builder.append(Fence(name, qubits, clbits, (operation, clbits)))
         else:
             raise TranspilerError(
@@ -155,30 +157,6 @@ class Reader:
             z = gf2.mask(qubit for letter, qubit in placed if letter != "X")
             self._builder.rotate_pauli(x, z, _angle(angle, gate.name))
         return True
-
-    def _definition(self, operation: Operation) -> QuantumCircuit | None:
-        if isinstance(operation, Clifford):
-            return operation.to_circuit()
-        if isinstance(operation, AnnotatedOperation) or operation.name == "permutation":
-            return self._synthesized(operation)
-        return getattr(operation, "definition", None)
-
-    def _synthesized(self, operation: Operation) -> QuantumCircuit:
-        circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
-        circuit.append(operation, circuit.qubits, circuit.clbits)
-        config = self._hls_config if operation.name in self._configured else None
-        return unrolled_by_qiskit(circuit, config, keep_controlled=True)
-
-
-def unrolled_by_qiskit(
-    circuit: QuantumCircuit, hls_config: HLSConfig | None, keep_controlled: bool = False
-) -> QuantumCircuit:
-    """Qiskit's own high-level synthesis, told that no qubit is known to be zero."""
-    basis = [*get_standard_gate_name_mapping(), *NON_GATES, "gms", "collective", "unitary"]
-    if keep_controlled and not (hls_config and "mcx" in hls_config.methods):
-        basis.append("mcx")
-    unroll = HighLevelSynthesis(hls_config, basis_gates=basis, qubits_initially_zero=False)
-    return unroll(circuit)
 
 
 def _read_bits(operation: Operation) -> list[Any]:

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from qiskit.circuit import BreakLoopOp, ContinueLoopOp, ControlFlowOp, Operation, QuantumCircuit
+from qiskit.circuit import (
+    BreakLoopOp,
+    ContinueLoopOp,
+    ControlFlowOp,
+    Operation,
+    QuantumCircuit,
+    Qubit,
+)
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_gms_plugin.compiler.pulse_writer import AddressedWriter, CollectiveWriter
@@ -17,7 +24,7 @@ def write_program(
     program: Program,
     hardware: Hardware,
     dag: DAGCircuit,
-    compile_body: Callable[[QuantumCircuit], QuantumCircuit],
+    compile_body: Callable[[QuantumCircuit, Sequence[Qubit]], QuantumCircuit],
 ) -> None:
     """Fill an empty DAG. Control flow spans all qubits if the device's pulses do."""
     wires = dag.qubits
@@ -27,11 +34,17 @@ def write_program(
 
     def emit_fence(fence: Fence) -> None:
         operation, clbits = fence.payload
+        qubits = [wires[qubit] for qubit in fence.qubits]
         if isinstance(operation, BreakLoopOp | ContinueLoopOp):
             operation = type(operation)(len(fence.qubits), len(clbits))
         elif isinstance(operation, ControlFlowOp):
-            operation = operation.replace_blocks([compile_body(b) for b in operation.blocks])
-        dag.apply_operation_back(operation, [wires[qubit] for qubit in fence.qubits], clbits)
+            operation = operation.replace_blocks(
+                [compile_body(b, qubits) for b in operation.blocks]
+            )
+        elif operation.num_qubits != len(qubits):
+            operation = operation.copy()
+            operation.num_qubits = len(qubits)
+        dag.apply_operation_back(operation, qubits, clbits)
 
     if not hardware.signed_angles:
         program = without_negative_angles(program)

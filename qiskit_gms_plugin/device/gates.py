@@ -14,6 +14,7 @@ from qiskit.circuit import (
     AnnotatedOperation,
     Gate,
     InverseModifier,
+    Parameter,
     ParameterExpression,
     QuantumCircuit,
 )
@@ -22,7 +23,52 @@ from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.ops import Angles, Cliques, Pair, pair
 
 
-class GMSGate(Gate):
+class _TrapGate(Gate):
+    """A gate whose ``params`` are its angles, which Qiskit rebinds by writing into that list."""
+
+    def __init__(self, name: str, num_qubits: int, angles: list[Angle], label: str | None) -> None:
+        self._num_angles = len(angles)
+        self._can_be_misread = len(_parameters_in(angles)) >= len(angles)
+        super().__init__(name, num_qubits, angles, label=label)
+
+    @property
+    def params(self) -> list[Angle]:
+        """The angles. While they are unbound, a zero may follow them.
+
+        Qiskit's OpenQASM 3 exporter takes a gate's ``params`` for its definition's parameters
+        whenever there are equally many. Where that is wrong, the zero makes it raise instead.
+        """
+        params: list[Angle] = super().params
+        if self._can_be_misread:
+            del params[self._num_angles :]
+            symbols = _parameters_in(params)
+            if len(symbols) == len(params) and params != _in_circuit_order(symbols):
+                params.append(0.0)
+        return params
+
+    @params.setter
+    def params(self, angles: Iterable[Angle]) -> None:
+        Gate.params.fset(self, angles)
+
+    @property
+    def _angles(self) -> list[Angle]:
+        return list(map(_plain, self.params[: self._num_angles]))
+
+    @property
+    def definition(self) -> QuantumCircuit:
+        """The gate in ``rxx`` or ``r``. It is never stored, so that it follows every binding."""
+        return self._in_standard_gates()
+
+    @definition.setter
+    def definition(self, circuit: QuantumCircuit | None) -> None:
+        if circuit is not None:
+            raise AttributeError(f"The definition of {self.name!r} follows from its angles.")
+
+    def _in_standard_gates(self) -> QuantumCircuit:
+        raise NotImplementedError
+
+
+class GMSGate(_TrapGate):
     r"""A global Mølmer-Sørensen gate, :math:`\exp(-\frac{i}{2}\sum_{i<j}\theta_{ij} X_i X_j)`.
 
     Args:
@@ -31,7 +77,8 @@ class GMSGate(Gate):
             or ``{(i, j): angle}``. Angles may be parameter expressions.
         label: An optional label.
 
-    ``params`` holds one angle for each coupled pair, or just one if they are all the same.
+    ``params`` holds one angle for each coupled pair, or just one if they are all the same. Inside
+    control flow it may hold the one parameter that they depend on; ``couplings`` always has them.
     """
 
     def __init__(
@@ -50,7 +97,7 @@ class GMSGate(Gate):
             self._pairs, params = _sorted_couplings(entries, num_qubits)
             if 2 * len(self._pairs) == num_qubits * (num_qubits - 1):
                 self._pairs = None
-        super().__init__("gms", int(num_qubits), params, label=label)
+        super().__init__("gms", int(num_qubits), params, label)
 
     @property
     def couplings(self) -> dict[Pair, Angle]:
@@ -58,16 +105,16 @@ class GMSGate(Gate):
         pairs: Iterable[Pair] | None = self._pairs
         if pairs is None:
             pairs = itertools.combinations(range(self.num_qubits), 2)
-        angles = list(map(_plain, self.params))
+        angles = self._angles
         if len(angles) == 1:
             return dict.fromkeys(pairs, angles[0])
         return dict(zip(pairs, angles, strict=True))
 
-    def _define(self) -> None:
+    def _in_standard_gates(self) -> QuantumCircuit:
         circuit = QuantumCircuit(self.num_qubits)
         for (first, second), angle in self.couplings.items():
             circuit.rxx(angle, first, second)
-        self.definition = circuit
+        return circuit
 
     def inverse(self, annotated: bool = False) -> GMSGate | AnnotatedOperation:
         """The gate with every angle negated."""
@@ -90,7 +137,24 @@ class GMSGate(Gate):
         return f"GMSGate({self.num_qubits}, {{{entries}}})"
 
 
-class CollectiveGate(Gate):
+class OneParameterGMSGate(GMSGate):
+    """A global gate whose ``params`` is the one parameter that all its unbound angles depend on."""
+
+    def __init__(self, gate: GMSGate, parameter: Parameter) -> None:
+        super().__init__(gate.num_qubits, parameter, gate.label)
+        self._pairs, self._formulas = tuple(gate.couplings), tuple(gate.couplings.values())
+        self._parameter = parameter
+
+    @property
+    def _angles(self) -> list[Angle]:
+        value = _plain(self.params[0])
+        return [
+            angle if isinstance(angle, float) else _plain(angle.assign(self._parameter, value))
+            for angle in self._formulas
+        ]
+
+
+class CollectiveGate(_TrapGate):
     r"""The rotation :math:`R(\theta, \phi)` on every qubit at once. Its name is ``collective``."""
 
     def __init__(
@@ -100,12 +164,12 @@ class CollectiveGate(Gate):
         phi: float | ParameterExpression,
         label: str | None = None,
     ) -> None:
-        super().__init__("collective", num_qubits, [_checked(theta), _checked(phi)], label=label)
+        super().__init__("collective", num_qubits, [_checked(theta), _checked(phi)], label)
 
-    def _define(self) -> None:
+    def _in_standard_gates(self) -> QuantumCircuit:
         circuit = QuantumCircuit(self.num_qubits)
-        circuit.r(*self.params, range(self.num_qubits))
-        self.definition = circuit
+        circuit.r(*self._angles, range(self.num_qubits))
+        return circuit
 
     def inverse(self, annotated: bool = False) -> CollectiveGate | AnnotatedOperation:
         """The opposite rotation."""
@@ -116,7 +180,7 @@ class CollectiveGate(Gate):
 
 def angles_of(gate: GMSGate) -> Angles:
     """A gate's couplings, without listing the pairs of a uniform gate."""
-    if gate._pairs is None and len(gate.params) == 1:
+    if gate._pairs is None and gate._num_angles == 1:
         return Cliques([range(gate.num_qubits)], _plain(gate.params[0]))
     return gate.couplings
 
@@ -129,6 +193,19 @@ def coupling_matrix(gate: GMSGate) -> NDArray[np.float64]:
     if angles:
         matrix[tuple(np.array(list(angles)).T)] = list(angles.values())
     return matrix + matrix.T
+
+
+def _parameters_in(angles: Iterable[Angle]) -> set[Parameter]:
+    return {
+        p for angle in angles if isinstance(angle, ParameterExpression) for p in angle.parameters
+    }
+
+
+def _in_circuit_order(parameters: Iterable[Parameter]) -> list[Parameter]:
+    circuit = QuantumCircuit(1)
+    for parameter in parameters:
+        circuit.rz(parameter, 0)
+    return list(circuit.parameters)
 
 
 def _plain(angle: Any) -> Angle:

@@ -9,13 +9,11 @@ from qiskit.circuit import ControlFlowOp, Operation, ParameterExpression, Quantu
 from qiskit.circuit.library import RGate, RZGate
 
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, angles_of
-from qiskit_gms_plugin.device.native import as_native
+from qiskit_gms_plugin.device.instructions import is_non_gate, is_simulator_instruction
+from qiskit_gms_plugin.device.native import operation_of
 from qiskit_gms_plugin.program.hardware import Hardware
 from qiskit_gms_plugin.program.ops import Cliques
 
-NON_GATES = frozenset(
-    {"barrier", "break_loop", "continue_loop", "delay", "measure", "reset", "store"}
-)
 _TOLERANCE = 1e-9
 
 
@@ -24,7 +22,7 @@ def violations(circuit: QuantumCircuit, hardware: Hardware) -> Iterator[str]:
     if circuit.num_qubits > hardware.num_qubits:
         yield f"the circuit has {circuit.num_qubits} qubits and the device {hardware.num_qubits}"
     for index, item in enumerate(circuit.data):
-        operation = as_native(item.operation)
+        operation = operation_of(item)
         if isinstance(operation, ControlFlowOp):
             for block in operation.blocks:
                 for inner in violations(block, hardware):
@@ -34,7 +32,7 @@ def violations(circuit: QuantumCircuit, hardware: Hardware) -> Iterator[str]:
 
 
 def _fault(operation: Operation, hardware: Hardware) -> str | None:
-    if operation.name in NON_GATES or operation.name.startswith("save_"):
+    if is_non_gate(operation) or is_simulator_instruction(operation):
         return None
     local = CollectiveGate if hardware.local == "collective" else RGate
     if not isinstance(operation, GMSGate | RZGate | local):

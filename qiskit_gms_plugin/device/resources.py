@@ -5,16 +5,27 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from qiskit.circuit import CircuitInstruction, ControlFlowOp, Delay, Gate, Operation, QuantumCircuit
+from qiskit.circuit import (
+    CircuitInstruction,
+    Clbit,
+    ControlFlowOp,
+    Delay,
+    Gate,
+    Operation,
+    QuantumCircuit,
+)
+from qiskit.circuit.classical import expr
+from qiskit.circuit.library import IGate, RXXGate, RZGate
 
-from qiskit_gms_plugin.device.gates import GMSGate, angles_of
-from qiskit_gms_plugin.device.native import as_native
+from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, angles_of
+from qiskit_gms_plugin.device.native import operation_of
 from qiskit_gms_plugin.program.cost import total_coupling
 from qiskit_gms_plugin.program.error_model import ErrorModel
 
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "dt": 1e-9}
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "dt": 1e-9}
+"""The length of each of Qiskit's units of time."""
 
 
 @dataclass(frozen=True)
@@ -70,11 +81,13 @@ def timeline(circuit: QuantumCircuit, model: ErrorModel) -> Iterator[Timed]:
     """Each instruction as early as it can run. A body of control flow takes no time here."""
     index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
     clocks = [0.0] * circuit.num_qubits
+    written: dict[Clbit, float] = {}
     bus = 0.0
     for item in circuit.data:
-        operation = as_native(item.operation)
+        operation = operation_of(item)
         qubits = [index[qubit] for qubit in item.qubits]
-        start = max((clocks[qubit] for qubit in qubits), default=0.0)
+        ready = [*(clocks[qubit] for qubit in qubits), *(written.get(c, 0.0) for c in item.clbits)]
+        start = max(ready, default=0.0)
         duration = log_success = 0.0
         if _entangles(operation):
             coupling = _coupling(operation)
@@ -84,11 +97,19 @@ def timeline(circuit: QuantumCircuit, model: ErrorModel) -> Iterator[Timed]:
             bus = start + duration
         elif _is_pulse(operation):
             duration, log_success = model.local_duration, math.log1p(-model.local_error)
-        elif isinstance(operation, Delay) and isinstance(operation.params[0], int | float):
-            duration = operation.params[0] * _SECONDS[operation.unit]
+        elif isinstance(operation, Delay):
+            duration = in_seconds(operation.params[0], operation.unit)
+        written.update(dict.fromkeys(item.clbits, start))
         for qubit in qubits:
             clocks[qubit] = start + duration
         yield Timed(item, operation, qubits, start, duration, log_success)
+
+
+def in_seconds(duration: Any, unit: str) -> float:
+    """The length of a delay or a box. One that is unbound, or stretches, counts as zero."""
+    if isinstance(duration, expr.Value):
+        duration, unit = duration.value.value(), duration.value.unit()
+    return duration * SECONDS[unit] if isinstance(duration, int | float) else 0.0
 
 
 def count_resources(circuit: QuantumCircuit, model: ErrorModel) -> Resources:
@@ -125,17 +146,16 @@ def _duration(circuit: QuantumCircuit, model: ErrorModel) -> float:
 
 
 def _entangles(operation: Operation) -> bool:
-    return (
-        isinstance(operation, Gate) and operation.num_qubits > 1 and operation.name != "collective"
-    )
+    wide = isinstance(operation, Gate) and operation.num_qubits > 1
+    return wide and not isinstance(operation, CollectiveGate)
 
 
 def _is_pulse(operation: Operation) -> bool:
     is_local = isinstance(operation, Gate) and operation.num_qubits and not _entangles(operation)
-    return bool(is_local) and operation.name not in ("rz", "id")
+    return bool(is_local) and not isinstance(operation, RZGate | IGate)
 
 
 def _coupling(operation: Operation) -> float:
     if isinstance(operation, GMSGate):
         return total_coupling(angles_of(operation))
-    return total_coupling({(0, 1): operation.params[0]}) if operation.name == "rxx" else 1.0
+    return total_coupling({(0, 1): operation.params[0]}) if isinstance(operation, RXXGate) else 1.0

@@ -21,8 +21,9 @@ from qiskit.circuit import (
     WhileLoopOp,
 )
 from qiskit.circuit.library import RGate, RXXGate, RZGate
-from qiskit.transpiler import InstructionProperties, QubitProperties, Target
+from qiskit.transpiler import InstructionDurations, InstructionProperties, QubitProperties, Target
 
+from qiskit_gms_plugin.device.durations import GlobalPulseProperties, TrapDurations
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.program.error_model import ErrorModel
 from qiskit_gms_plugin.program.hardware import Hardware
@@ -90,9 +91,9 @@ class GMSTarget(Target):
         else:
             pulse = InstructionProperties(self.errors.local_duration, self.errors.local_error)
             self.add_instruction(RGate(theta, phi), dict.fromkeys(qubits, pulse))
-        self.add_instruction(RZGate(theta), dict.fromkeys(qubits, InstructionProperties(0.0, 0.0)))
-        for instruction in (Measure(), Reset(), Delay(Parameter("t"))):
-            self.add_instruction(instruction)
+        for instant in (RZGate(theta), Measure(), Reset()):
+            self.add_instruction(instant, dict.fromkeys(qubits, InstructionProperties(0.0, 0.0)))
+        self.add_instruction(Delay(Parameter("t")))
         for name, operation in _CONTROL_FLOW.items():
             self.add_instruction(operation, name=name)
 
@@ -115,6 +116,19 @@ class GMSTarget(Target):
     @property
     def errors(self) -> ErrorModel:
         return self._hardware.errors
+
+    def durations(self) -> InstructionDurations:
+        """The durations for Qiskit's scheduling passes."""
+        return TrapDurations(self.errors, self.dt)
+
+    def __getitem__(self, key: str) -> Any:
+        if key in ("gms", "collective") and key in self:
+            return GlobalPulseProperties(key, self.errors)
+        return super().__getitem__(key)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """An instruction's properties by qubits. Those of a global pulse exist for any qubits."""
+        return self[key] if key in self else default  # noqa: SIM401
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "hardware": self._hardware}
@@ -139,17 +153,17 @@ def hardware_of(target: Target | None, width: int) -> Hardware:
 
 @cache
 def register_equivalences() -> None:
-    """Let Qiskit's own stages reach our gates from the standard ones, and come back."""
+    """Let Qiskit's own translation reach our gates from the standard ones.
+
+    No rule leads back, since it would apply to any gate of the same name. Our ``gms.default`` and
+    ``collective.default`` plugins send those through their own definitions.
+    """
     theta, phi = Parameter("theta"), Parameter("phi")
-    to_gms, to_rxx, to_collective, to_r = (QuantumCircuit(size) for size in (2, 2, 1, 1))
+    to_gms, to_collective = QuantumCircuit(2), QuantumCircuit(1)
     to_gms.append(GMSGate(2, theta), [0, 1])
-    to_rxx.rxx(theta, 0, 1)
     # Qiskit's translator cannot compose rules through a custom gate with two parameters.
     to_collective.rz(-phi, 0)
     to_collective.append(CollectiveGate(1, theta, 0.0), [0])
     to_collective.rz(phi, 0)
-    to_r.r(theta, phi, 0)
     SessionEquivalenceLibrary.add_equivalence(RXXGate(theta), to_gms)
-    SessionEquivalenceLibrary.add_equivalence(GMSGate(2, theta), to_rxx)
     SessionEquivalenceLibrary.add_equivalence(RGate(theta, phi), to_collective)
-    SessionEquivalenceLibrary.add_equivalence(CollectiveGate(1, theta, phi), to_r)

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.library import RGate, RZGate
 
 from qiskit_gms_plugin.device.gates import GMSGate
+from qiskit_gms_plugin.device.native import operation_of
 from qiskit_gms_plugin.numerical.ansatz import Distortion
 
 
@@ -32,14 +34,14 @@ class SystematicErrors:
         actual = circuit.copy_empty_like()
         for item in circuit.data:
             wires = [circuit.find_bit(qubit).index for qubit in item.qubits]
-            if item.name in ("r", "rz"):
+            if isinstance(gate := operation_of(item), RGate | RZGate):
                 for qubit in np.flatnonzero(crosstalk[:, wires[0]]).tolist():
-                    angle = item.params[0] * crosstalk[qubit, wires[0]]
-                    getattr(actual, item.name)(angle, *item.params[1:], qubit)
-            elif isinstance(item.operation, GMSGate):
+                    angle = gate.params[0] * crosstalk[qubit, wires[0]]
+                    actual.append(gate.base_class(angle, *gate.params[1:]), [qubit])
+            elif isinstance(gate, GMSGate):
                 angles = {
                     (i, j): angle * scale[tuple(sorted((wires[i], wires[j])))]
-                    for (i, j), angle in item.operation.couplings.items()
+                    for (i, j), angle in gate.couplings.items()
                 }
                 actual.append(GMSGate(len(wires), angles), wires)
             elif item.is_control_flow():

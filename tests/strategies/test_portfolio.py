@@ -129,3 +129,13 @@ def test_unobserved_gates_are_dropped_but_their_parameters_stay():
     circuit.measure([0, 1], [0, 1])
     compiled = compile_for(circuit, preserve="counts")
     assert (gates(compiled), compiled.parameters) == (0, circuit.parameters)
+
+
+@settings(max_examples=12)
+@given(circuits(longest=40), devices)
+def test_preserving_less_never_costs_more(circuit, device):
+    measured = circuit.measure_all(inplace=False)
+    kinds = ("counts", "state", "unitary")
+    results = [compile_for(measured, device, preserve=kind) for kind in kinds]
+    assert list(map(gates, results)) == sorted(map(gates, results))
+    assert all(verify(measured, c, preserve=k) for c, k in zip(results, kinds, strict=True))

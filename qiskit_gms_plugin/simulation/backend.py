@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from qiskit.circuit import Parameter, QuantumCircuit
+from qiskit.circuit import Instruction, Parameter, QuantumCircuit
 from qiskit.providers import BackendV2, JobV1, Options
 from qiskit.transpiler import TranspilerError
 
-from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError
+from qiskit_gms_plugin.compiler.limits import check_unrolled_size
+from qiskit_gms_plugin.device.definitions import bound_copy
+from qiskit_gms_plugin.device.instructions import SIMULATOR_INSTRUCTIONS
 from qiskit_gms_plugin.device.legality import violations
 from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
 from qiskit_gms_plugin.transpiler.passes import TranslateToGMS
-
-# Up to here a state vector is cheap, and keeps the global phase and the exact order of noise.
-_WIDEST_STATE_VECTOR = 14
 
 
 class GMSBackend(BackendV2):
     """Runs compiled circuits on Aer, and refuses those that the target could not run.
 
     ``transpile(circuit, backend)`` compiles for it. Wide Clifford circuits run on Aer's
-    stabilizer method.
+    stabilizer method. Its ``target`` is a copy that also lists Aer's instructions to save and set
+    the state, and its noise channels.
 
     Args:
         target: The device.
@@ -33,8 +34,11 @@ class GMSBackend(BackendV2):
         if not isinstance(target, GMSTarget):
             raise TypeError(f"GMSBackend needs a GMSTarget, not {type(target).__name__}.")
         super().__init__(name="gms_simulator", description="A simulated ion trap")
-        self._target = target
-        self._errors = target.errors if noisy else None
+        self._target = copy.deepcopy(target)
+        for name in SIMULATOR_INSTRUCTIONS:
+            if name not in target.operation_names:
+                self._target.add_instruction(Instruction, name=name)
+        self._noisy = noisy
 
     @property
     def target(self) -> GMSTarget:
@@ -46,7 +50,9 @@ class GMSBackend(BackendV2):
 
     @classmethod
     def _default_options(cls) -> Options:
-        return Options(shots=1024, memory=False, seed_simulator=None, method="automatic")
+        return Options(
+            shots=1024, memory=False, seed_simulator=None, method="automatic", noise_model=None
+        )
 
     def get_translation_stage_plugin(self) -> str:
         return "gms"
@@ -55,15 +61,19 @@ class GMSBackend(BackendV2):
         """Simulate one circuit or several. The options are ``AerSimulator.run``'s.
 
         Raises:
-            TranspilerError: If a circuit is not legal on the target, or has unbound parameters.
+            TranspilerError: If a circuit is not legal on the target, has unbound parameters or
+                unrolls past the size limit, or if the ``noise_model`` does not fit it.
         """
         from qiskit_aer import AerSimulator
+
+        from qiskit_gms_plugin.simulation.aer_circuits import for_aer
 
         circuits = [run_input] if isinstance(run_input, QuantumCircuit) else list(run_input)
         options = {**self.options, **options}
         method = options.pop("method")
         bound = _bound(circuits, options.pop("parameter_binds", None))
-        spelled = [self._for_aer(self._legal(circuit), method) for circuit in bound]
+        legal = list(map(self._legal, bound))
+        spelled = for_aer(legal, self._target.errors, self._noisy, method, options["noise_model"])
         given = {name: value for name, value in options.items() if value is not None}
         return AerSimulator(method=method).run(spelled, **given)
 
@@ -81,22 +91,8 @@ class GMSBackend(BackendV2):
                 f"{circuit.name!r} is not legal on this device: {fault}. "
                 "Compile it with transpile(circuit, backend)."
             )
+        check_unrolled_size(circuit)
         return circuit
-
-    def _for_aer(self, circuit: QuantumCircuit, method: str) -> QuantumCircuit:
-        from qiskit_gms_plugin.simulation.aer_circuits import in_clifford_gates, in_standard_gates
-
-        wide = method == "automatic" and circuit.num_qubits > _WIDEST_STATE_VECTOR
-        saves = any(name.startswith("save_state") for name in circuit.count_ops())
-        if method == "stabilizer" or (wide and not saves):
-            try:
-                return in_clifford_gates(circuit, self._errors)
-            except NotCliffordError:
-                if method == "stabilizer":
-                    raise TranspilerError(
-                        f"{circuit.name!r} is not a Clifford circuit. Use another method."
-                    ) from None
-        return in_standard_gates(circuit, self._errors)
 
 
 def _bound(
@@ -106,4 +102,4 @@ def _bound(
     for circuit, table in zip(circuits, binds or [{}] * len(circuits), strict=True):
         rows = zip(*table.values(), strict=True)
         assignments = [dict(zip(table, row, strict=True)) for row in rows]
-        yield from map(circuit.assign_parameters, assignments) if table else [circuit]
+        yield from (bound_copy(circuit, values) for values in assignments) if table else [circuit]

@@ -6,6 +6,7 @@ from hypothesis import given
 from oracle import compile_for, target_for
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
+from qiskit.circuit.classical import expr, types
 from qiskit.primitives import BackendEstimatorV2, BackendSamplerV2
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.transpiler import TranspilerError
@@ -96,3 +97,44 @@ def test_qiskits_primitives(device, noisy):
     estimator = BackendEstimatorV2(backend=backend, options=options)
     value = estimator.run([(compiled, observable, [1.0])]).result()[0].data.evs
     assert value == pytest.approx(math.sin(1.0), abs=0.2 if noisy else 0.04)
+
+
+@pytest.mark.parametrize(("device", "width"), [("programmable", 15), ("innsbruck", 3)])
+def test_boxes_and_loop_variables_run_and_draw(device, width):
+    circuit = QuantumCircuit(2, 2)
+    with circuit.box(), circuit.for_loop(range(5)) as index:
+        with circuit.box():
+            circuit.rxx(index * math.pi / 3, 0, 1)
+        circuit.rx(math.pi, 0)
+        with circuit.if_test((0, 1)):
+            circuit.break_loop()
+    with circuit.for_loop(range(2)) as index:
+        circuit.rxx(-index * math.pi / 3, 0, 1)
+        circuit.measure(1, 1)
+        with circuit.if_test((1, 0)):
+            circuit.continue_loop()
+    compiled = compile_for(circuit, device, spare=width - 2)
+    assert "Break_loop" in str(compiled)
+    result = (
+        GMSBackend(target_for(device, width)).run(compiled, shots=40, seed_simulator=1).result()
+    )
+    assert set(result.get_counts()) == {"00", "10"}
+
+
+@pytest.mark.parametrize("rounds", [[10**12], [10**4, 10**4], [2**62]])
+def test_loops_too_long_to_unroll_are_refused(rounds):
+    circuit = holding(GMSGate(2, 0.1))
+    for count in rounds:
+        circuit, body = QuantumCircuit(2), circuit
+        circuit.for_loop(range(count), None, body, [0, 1], [])
+    with pytest.raises(TranspilerError, match="limit"):
+        GMSBackend(GMSTarget(2)).run(circuit)
+
+
+def test_variables_are_refused_before_they_crash_aer():
+    circuit = QuantumCircuit(1, 1)
+    with circuit.if_test((0, 0)):
+        circuit.add_var("count", expr.lift(2, types.Uint(4)))
+        circuit.x(0)
+    with pytest.raises(TranspilerError, match="classical bits"):
+        GMSBackend(GMSTarget(1)).run(compile_for(circuit))

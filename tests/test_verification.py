@@ -1,11 +1,11 @@
 import pytest
 from circuits import clifford_and_rotations, ghz, holding, qaoa
 from oracle import compile_for
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import MCXGate
 
-from qiskit_gms_plugin import GMSGate, verify
+from qiskit_gms_plugin import GMSBackend, GMSGate, GMSTarget, verify
 
 
 def with_one_wrong_angle(compiled, error):
@@ -102,3 +102,68 @@ def test_what_cannot_be_decided_is_undecided():
     with loop.while_loop((0, 1)):
         loop.measure(0, 0)
     assert "while_loop" in str(verify(loop, compile_for(loop)))
+
+
+@pytest.mark.parametrize(
+    ("name", "angle", "count"), [("rxx", 2e-3, 700), ("crz", 1e-3, 900), ("rzz", 9e-8, 4000)]
+)
+def test_many_nearly_clifford_gates_are_not_nothing(name, angle, count):
+    circuit = QuantumCircuit(21)
+    for _ in range(count):
+        getattr(circuit, name)(angle, 0, 1)
+    assert verify(circuit, QuantumCircuit(21), time_limit=10).outcome != "equal"
+
+
+def test_phases_dropped_before_measurements_are_no_difference():
+    circuit = wide_and_shallow()
+    circuit.t(range(24))
+    circuit.measure_all()
+    compiled = transpile(circuit, GMSBackend(GMSTarget(24)))
+    assert verify(circuit, compiled, time_limit=10).outcome != "different"
+
+
+def test_qubits_that_qiskit_took_for_zero_are_no_difference():
+    circuit = QuantumCircuit(8)
+    circuit.h(range(5))
+    circuit.mcx([0, 1, 2, 3], 4)
+    compiled = transpile(circuit, GMSBackend(GMSTarget(8)))
+    verdict = verify(circuit, compiled)
+    assert (verdict.outcome, "[5, 6, 7]" in verdict.detail) == ("undecided", True)
+    assert verify(circuit, compiled, preserve="state")
+    assert verify(circuit, with_one_wrong_angle(compiled, 1e-2)).outcome == "different"
+
+
+@pytest.mark.parametrize("width", [3, 22])
+def test_an_overwritten_measurement_still_measures(width):
+    plain = QuantumCircuit(width, 1).compose(ghz(width))
+    plain.h(0)
+    twice, once = plain.copy(), plain.copy()
+    twice.s(0)
+    twice.measure([0, 1], [0, 0])
+    once.s(0)
+    once.measure(1, 0)
+    assert verify(twice, compile_for(twice, "collective")).outcome == "equal"
+    assert not verify(twice, once)
+
+
+def test_two_compiled_circuits_are_compared_through_their_layouts():
+    circuit = clifford_and_rotations(4, 2, 3)
+    circuit.swap(0, 1)
+    once = compile_for(circuit)
+    assert verify(once, compile_for(circuit, "targeted"))
+    assert verify(once, compile_for(once))
+    assert verify(once, compile_for(ghz(4))).outcome == "different"
+
+
+def test_parameters_are_tried_with_both_signs():
+    plain, absolute = QuantumCircuit(1), QuantumCircuit(1)
+    plain.rx(P[0], 0)
+    absolute.rx(P[0].abs(), 0)
+    assert verify(plain, absolute).outcome == "different"
+
+
+def test_qcec_does_not_import_from_the_current_folder(tmp_path, monkeypatch):
+    for module in ("random", "pickle", "numpy"):
+        (tmp_path / f"{module}.py").write_text("raise SystemExit('imported')")
+    monkeypatch.chdir(tmp_path)
+    assert verify(wide_and_shallow(), wide_and_shallow()).outcome == "equal"

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from qiskit.circuit import ClassicalRegister, Clbit, Gate, IfElseOp, QuantumCircuit, Qubit
 from qiskit.quantum_info import Operator, Statevector
 
+from qiskit_gms_plugin.device.definitions import is_standard
 from qiskit_gms_plugin.verification.by_state import random_input
 from qiskit_gms_plugin.verification.problem import Problem
 
@@ -77,10 +78,10 @@ def _run(
                 sides[found != value].append(branch)
             done = [inside(body, side) for body, side in zip(operation.blocks, sides, strict=False)]
             branches = done[0] + (done[1] if len(done) > 1 else sides[1])
-        elif isinstance(operation, Gate) and len(qubits) <= 3:
+        elif is_standard(operation) and isinstance(operation, Gate):
             matrix = Operator(operation)
             branches = [_Branch(o, Statevector(s).evolve(matrix, qubits).data) for o, s in branches]
-        elif getattr(operation, "definition", None) is not None:
+        elif isinstance(operation, Gate) and operation.definition is not None:
             branches = inside(operation.definition, branches)
         elif item.name not in ("barrier", "delay"):
             raise TooHardError(f"it cannot follow {item.name!r}")

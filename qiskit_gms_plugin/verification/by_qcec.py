@@ -6,7 +6,7 @@ import pickle
 import subprocess
 import sys
 import time
-from typing import Any
+from pathlib import Path
 
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import AncillaRegister, QuantumRegister
@@ -44,10 +44,14 @@ def _for_qcec(circuit: QuantumCircuit, free: int) -> QuantumCircuit:
 
 
 def _ask(circuits: list[QuantumCircuit], checker: str, seconds: float) -> str | None:
-    command = [sys.executable, "-m", __name__]
+    # Without -P, Python would import from the current folder before its own library.
+    command = [sys.executable, "-P", str(Path(__file__).with_name("qcec_process.py"))]
     try:
         done = subprocess.run(
-            command, input=pickle.dumps((circuits, checker)), capture_output=True, timeout=seconds
+            command,
+            input=pickle.dumps((circuits, checker)),
+            capture_output=True,
+            timeout=max(seconds, 0),
         )
     except subprocess.TimeoutExpired:
         return None
@@ -55,23 +59,3 @@ def _ask(circuits: list[QuantumCircuit], checker: str, seconds: float) -> str | 
         raise RuntimeError(f"MQT QCEC failed: {done.stderr.decode().strip().splitlines()[-1]}")
     # A signal means that the system stopped it, as it does when memory runs out.
     return done.stdout.decode().split()[-1] if done.returncode == 0 else None
-
-
-def _answer() -> None:
-    from mqt import qcec
-    from mqt.qcec.pyqcec import StateType
-
-    circuits, checker = pickle.load(sys.stdin.buffer)
-    names = ("simulation", "zx", "alternating", "construction")
-    options: dict[str, Any] = {f"run_{name}_checker": name == checker for name in names}
-    options |= {
-        "parallel": False,
-        "max_sims": 4,
-        "seed": 1,
-        "state_type": StateType.random_1q_basis,
-    }
-    print(qcec.verify(*circuits, **options).equivalence.name)
-
-
-if __name__ == "__main__":
-    _answer()

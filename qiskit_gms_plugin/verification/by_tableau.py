@@ -5,20 +5,31 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit
-from qiskit.exceptions import QiskitError
+from qiskit.circuit import Operation
 from qiskit.quantum_info import Clifford, Pauli, PauliList
 
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError
-from qiskit_gms_plugin.simulation.aer_circuits import in_clifford_gates
+from qiskit_gms_plugin.device.definitions import expanded
+from qiskit_gms_plugin.simulation.clifford_gates import in_clifford_gates
 from qiskit_gms_plugin.verification.problem import Problem
 
 
-def difference(problem: Problem) -> str | None:
-    """How the circuits differ, or None. Raises ``NotCliffordError`` if it cannot tell."""
+def difference(problem: Problem, tolerance: float) -> str | None:
+    """How the circuits differ, or None.
+
+    Raises:
+        NotCliffordError: If rounding them to Clifford circuits could cost more than the
+            infidelity ``tolerance``.
+    """
     measured = problem.measured_qubits
-    first, second = (_tableau(c, measured) for c in (problem.original, problem.compiled))
+    spelled = [
+        in_clifford_gates(expanded(circuit, _is_elementary), None, measured)
+        for circuit in (problem.original, problem.compiled)
+    ]
+    if (sum(each.rounding for each in spelled) / 2) ** 2 > tolerance:
+        raise NotCliffordError
+    first, second = (Clifford(each.circuit) for each in spelled)
     size = first.num_qubits
     if problem.free:
         # Whatever can be observed must have come from the same place, up to the ancillas' Z.
@@ -37,11 +48,10 @@ def difference(problem: Problem) -> str | None:
     return None
 
 
-def _tableau(circuit: QuantumCircuit, measured: list[int]) -> Clifford:
-    try:
-        return Clifford(in_clifford_gates(circuit, None, measured))
-    except QiskitError as error:
-        raise NotCliffordError from error
+def _is_elementary(operation: Operation) -> bool:
+    """Qiskit's ``Clifford`` rounds any other gate, and does not say by how much."""
+    named = operation.name in ("gms", "collective", "cx", "cz", "swap")
+    return named or operation.num_qubits == 1
 
 
 def _visible_stabilizers(

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import Gate, Operation, QuantumCircuit
 
-from qiskit_gms_plugin.device.native import with_native_gates
+from qiskit_gms_plugin.device.definitions import bound_copy, expanded, is_standard
+from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
+from qiskit_gms_plugin.device.instructions import is_simulator_instruction
 
 
 class Problem(NamedTuple):
     """Two circuits without their final measurements, with qubit ``q`` on wire ``q`` throughout.
 
+    Their gates are bound, and standard or ours: none has a name that its definition belies.
+
     Attributes:
         free: The qubits whose input is arbitrary. The others start in zero.
-        measured: The qubit that each classical bit finally reads, in each circuit.
+        measured: The qubit that each classical bit finally reads, in each circuit. A qubit ``q``
+            whose result is overwritten is under the bit ``-1 - q``.
         only_counts: Whether nothing but the measured results matters.
     """
 
@@ -30,49 +36,93 @@ class Problem(NamedTuple):
         return sorted(set(self.measured[0].values()))
 
     @property
+    def opaque_gates(self) -> list[str]:
+        """The names of the gates outside control flow that have no definition."""
+        gates = (item.operation for circuit in self[:2] for item in circuit.data)
+        return [gate.name for gate in gates if isinstance(gate, Gate) and not _is_known(gate)]
+
+    @property
     def is_dynamic(self) -> bool:
         return any(
-            item.clbits or item.is_control_flow() or item.name in ("reset", "initialize", "store")
+            not isinstance(item.operation, Gate)
             for circuit in (self.original, self.compiled)
             for item in circuit.data
         )
 
 
+class Assumptions(NamedTuple):
+    """How to read the original.
+
+    Attributes:
+        preserve: What the compiler was asked to preserve.
+        has_layout: Whether to undo a layout of its own, as for the compiled circuit.
+        zeros: Its qubits that start in zero, whatever is preserved.
+    """
+
+    preserve: str
+    has_layout: bool = False
+    zeros: Collection[int] = ()
+
+
+def in_known_gates(circuit: QuantumCircuit) -> QuantumCircuit:
+    """A copy with its boxes opened, and all gates but standard ones and ours expanded."""
+    return expanded(circuit, _is_known, open_boxes=True)
+
+
+def _is_known(operation: Operation) -> bool:
+    return is_standard(operation) or isinstance(operation, GMSGate | CollectiveGate)
+
+
 def pose(
-    original: QuantumCircuit, compiled: QuantumCircuit, preserve: str, rng: np.random.Generator
+    original: QuantumCircuit,
+    compiled: QuantumCircuit,
+    assumptions: Assumptions,
+    draws: np.ndarray,
 ) -> Problem:
-    """Parameters of the same name get the same random value."""
-    values = {p.name: rng.uniform(0.1, 3.0) for c in (original, compiled) for p in c.parameters}
+    """The problem for two circuits from ``in_known_gates``.
+
+    ``draws`` are the values of their parameters, which are matched and ordered by name.
+    """
+    preserve, has_layout, zeros = assumptions
+    names = sorted({p.name for circuit in (original, compiled) for p in circuit.parameters})
+    values = dict(zip(names, draws.tolist(), strict=False))
+    sources = len(original.layout.final_index_layout()) if has_layout else original.num_qubits
+    free = [qubit for qubit in range(sources) if qubit not in zeros]
     width = max(original.num_qubits, compiled.num_qubits)
-    parts = [
-        _on_own_wires(c.assign_parameters({p: values[p.name] for p in c.parameters}), width, layout)
-        for c, layout in ((original, False), (with_native_gates(compiled), True))
-    ]
-    free = original.num_qubits if preserve == "unitary" else 0
-    return Problem(parts[0][0], parts[1][0], free, (parts[0][1], parts[1][1]), preserve == "counts")
+    order = np.argsort([*free, *sorted(set(range(width)).difference(free))]).tolist()
+    parts = []
+    for circuit, undo_layout in ((original, has_layout), (compiled, True)):
+        plain, measured = _on_own_wires(circuit, order, undo_layout)
+        if plain.parameters:
+            plain = bound_copy(plain, {p: values[p.name] for p in plain.parameters})
+        parts.append((plain, {c: q for c, q in measured.items() if c >= 0 or preserve != "counts"}))
+    size = len(free) if preserve == "unitary" else 0
+    return Problem(parts[0][0], parts[1][0], size, (parts[0][1], parts[1][1]), preserve == "counts")
 
 
 def _on_own_wires(
-    circuit: QuantumCircuit, width: int, undo_layout: bool
+    circuit: QuantumCircuit, order: Sequence[int], undo_layout: bool
 ) -> tuple[QuantumCircuit, dict[int, int]]:
+    """The circuit with source qubit ``k`` on wire ``order[k]``, and its final measurements."""
     starts = ends = list(range(circuit.num_qubits))
     if undo_layout and circuit.layout is not None:
         starts = circuit.layout.initial_index_layout()
         ends = circuit.layout.final_index_layout(filter_ancillas=False)
-    wire_of = {circuit.qubits[physical]: wire for wire, physical in enumerate(starts)}
-    holder = {circuit.qubits[physical]: qubit for qubit, physical in enumerate(ends)}
+    wire_of = {circuit.qubits[physical]: order[qubit] for qubit, physical in enumerate(starts)}
+    holder = {circuit.qubits[physical]: order[qubit] for qubit, physical in enumerate(ends)}
 
     measured: dict[int, int] = {}
     body = []
     busy: set[object] = set()
     for item in reversed(circuit.data):
         if item.name == "measure" and busy.isdisjoint([*item.qubits, *item.clbits]):
-            measured.setdefault(circuit.find_bit(item.clbits[0]).index, holder[item.qubits[0]])
-        elif item.name not in ("barrier", "delay"):
+            clbit, qubit = circuit.find_bit(item.clbits[0]).index, holder[item.qubits[0]]
+            measured[-1 - qubit if clbit in measured else clbit] = qubit
+        elif item.name not in ("barrier", "delay") and not _only_saves(item.operation):
             busy.update(item.qubits, item.clbits, circuit.clbits if item.is_control_flow() else ())
             body.append(item)
 
-    plain = QuantumCircuit(width, global_phase=circuit.global_phase)
+    plain = QuantumCircuit(len(order), global_phase=circuit.global_phase)
     plain.add_bits(circuit.clbits)
     for register in circuit.cregs:
         plain.add_register(register)
@@ -80,9 +130,15 @@ def _on_own_wires(
         plain.append(
             item.operation, [wire_of[qubit] for qubit in item.qubits], item.clbits, copy=False
         )
-    where = [wire_of[circuit.qubits[physical]] for physical in ends]
+    where = list(range(len(order)))
+    for bit, qubit in holder.items():
+        where[qubit] = wire_of[bit]
     for qubit in range(len(where)):
         if (here := where[qubit]) != qubit:
             plain.swap(qubit, here)
             where[where.index(qubit)], where[qubit] = here, qubit
     return plain, measured
+
+
+def _only_saves(operation: Operation) -> bool:
+    return is_simulator_instruction(operation) and operation.name.startswith("save_")

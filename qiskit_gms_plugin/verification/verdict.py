@@ -12,7 +12,8 @@ from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError
 from qiskit_gms_plugin.extras import install_command
 from qiskit_gms_plugin.program.hardware import require_choice
 from qiskit_gms_plugin.verification import by_branches, by_qcec, by_state, by_tableau
-from qiskit_gms_plugin.verification.problem import Problem, pose
+from qiskit_gms_plugin.verification.problem import Assumptions, Problem, in_known_gates, pose
+from qiskit_gms_plugin.verification.qiskit_ancillas import qubits_taken_for_zero
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ def verify(
     """Whether a compiled circuit does what its source does.
 
     The compiled circuit's layout is undone, and its added qubits start in zero and must end
-    there. Unbound parameters are given random values. Up to 20 qubits, both circuits act on a
+    there. If the original has a layout too, the compiled one may continue it or start from its
+    wires. Unbound parameters are given random values. Up to 20 qubits, both circuits act on a
     random state, and the global phase counts unless they measure. Wider Clifford circuits are
     compared by tableau, and others by MQT QCEC (the extra ``[verify]``), both up to that phase.
 
@@ -65,9 +67,40 @@ def verify(
         return Verdict("different", "structure", "the compiled circuit has fewer qubits")
     if original.num_vars or compiled.num_vars:
         return Verdict("undecided", "structure", "no method follows classical variables")
-    rng = np.random.default_rng(seed)
-    problem = pose(original, compiled, preserve, rng)
-    narrow = compiled.num_qubits <= by_state.WIDEST
+    circuits = in_known_gates(original), in_known_gates(compiled)
+
+    def under(assumptions: Assumptions) -> Verdict:
+        rng = np.random.default_rng(seed)
+        count = original.num_parameters + compiled.num_parameters
+        for sign in (1, -1) if count else (1,):
+            problem = pose(*circuits, assumptions, sign * rng.uniform(0.1, 3.0, count))
+            if not (verdict := _decide(problem, tolerance, time_limit, rng)):
+                break
+        return verdict
+
+    verdict = under(Assumptions(preserve))
+    if not verdict and original.layout is not None:
+        continued = under(Assumptions(preserve, has_layout=True))
+        verdict = verdict if continued.outcome == "different" else continued
+    if verdict.outcome != "different" or preserve != "unitary":
+        return verdict
+    zeros = qubits_taken_for_zero(original)
+    if zeros and under(Assumptions(preserve, zeros=zeros)).outcome != "different":
+        return Verdict(
+            "undecided",
+            verdict.method,
+            f"no difference shows if qubits {zeros} start in zero, as Qiskit's init stage assumes; "
+            "verify with preserve='state', or transpile with qubits_initially_zero=False",
+        )
+    return verdict
+
+
+def _decide(
+    problem: Problem, tolerance: float, time_limit: float, rng: np.random.Generator
+) -> Verdict:
+    if opaque := problem.opaque_gates:
+        return Verdict("undecided", "structure", f"{opaque[0]!r} has no definition")
+    narrow = problem.compiled.num_qubits <= by_state.WIDEST
     if problem.is_dynamic or problem.measured[0] != problem.measured[1]:
         if not narrow:
             return Verdict("undecided", "structure", "too wide to follow its measurements")
@@ -78,7 +111,7 @@ def verify(
     if narrow:
         return _decided("state", by_state.difference(problem, tolerance, rng))
     try:
-        return _decided("tableau", by_tableau.difference(problem))
+        return _decided("tableau", by_tableau.difference(problem, tolerance))
     except NotCliffordError:
         return _by_qcec(problem, time_limit)
 
@@ -93,7 +126,7 @@ def _by_qcec(problem: Problem, time_limit: float) -> Verdict:
     agree = by_qcec.agree(problem, time_limit)
     if agree is None:
         return Verdict("undecided", "qcec", f"no proof within {time_limit:g} s")
-    drops_phases = problem.measured_qubits and "collective" in problem.compiled.count_ops()
-    if not agree and (problem.only_counts or drops_phases):
+    # Compilers drop the phases that a measurement hides, and QCEC cannot overlook them.
+    if not agree and (problem.only_counts or problem.measured_qubits):
         return Verdict("undecided", "qcec", "the states differ, perhaps only where unmeasured")
     return _decided("qcec", None if agree else "a simulated input gives different outputs")

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from qiskit.circuit import QuantumRegister
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import AnalysisPass, Target, TransformationPass
+from qiskit.transpiler import AnalysisPass, Target, TransformationPass, TranspilerError
 
 from qiskit_gms_plugin.compiler.options import Options
 from qiskit_gms_plugin.compiler.pipeline import compile_circuit
@@ -65,6 +66,39 @@ class OptimizeGMSOnce(OptimizeGMS):
             options = replace(options, optimization_level=0, qubits_initially_zero=False)
         self.property_set["gms_optimized"] = True
         return self._compile(dag, options)
+
+
+class OptimizeGMSBeforeLayout(OptimizeGMS):
+    """Compiles a circuit that a layout stage has yet to place, so it records no layout itself.
+
+    The qubits that it adds are those of the register that Qiskit's layout stage would add.
+    """
+
+    def __init__(
+        self, target: Target | None, level: int, placed: int | None, width: int, **options: Any
+    ) -> None:
+        """The layout was given for ``placed`` qubits, and the result must have ``width``."""
+        super().__init__(target, level, **options)
+        self._placed, self._width = placed, width
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        circuit = dag_to_circuit(dag, copy_operations=False)
+        if self._placed not in (None, circuit.num_qubits):
+            raise TranspilerError(
+                f"initial_layout has {self._placed} entries, but the circuit has "
+                f"{circuit.num_qubits} qubits. Give one for each."
+            )
+        added = list(QuantumRegister(max(self._width - circuit.num_qubits, 0), "ancilla"))
+        if set(added) & set(circuit.qubits) or (added and "ancilla" in dag.qregs):
+            raise TranspilerError(
+                "With init_method='gms' alone and an initial_layout, the trap's spare qubits need "
+                "the register name 'ancilla'. Rename yours, or add translation_method='gms'."
+            )
+        clean = range(circuit.num_qubits, circuit.num_qubits + len(added))
+        circuit.add_bits(added)
+        self.property_set["original_qubit_indices"].update(zip(added, clean, strict=True))
+        zero = self._options.qubits_initially_zero
+        return compile_circuit(circuit, self._options, clean if zero else ()).dag
 
 
 class TranslateToGMS(OptimizeGMS):

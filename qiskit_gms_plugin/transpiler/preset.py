@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-from qiskit.circuit import SessionEquivalenceLibrary
-from qiskit.transpiler import CouplingMap, PassManager, StagedPassManager, Target, TranspilerError
-from qiskit.transpiler.passes import (
-    BasisTranslator,
-    HighLevelSynthesis,
-    HLSConfig,
-)
+from qiskit.transpiler import PassManager, StagedPassManager, Target
+from qiskit.transpiler.passes import HLSConfig
 
-from qiskit_gms_plugin.device.target import GMSTarget, register_equivalences
+from qiskit_gms_plugin.transpiler.other_targets import require_all_to_all, translation_to
 from qiskit_gms_plugin.transpiler.passes import OptimizeGMS
 
 
@@ -65,37 +60,9 @@ def generate_gms_pass_manager(
         approximation_degree=approximation_degree,
         hls_config=hls_config,
     )
+    if target is not None:
+        require_all_to_all(target.build_coupling_map())
     # Our init and translation stages pass gates on whole, to be compiled once in the last.
     stages = {"init": PassManager(), "translation": PassManager()}
-    stages["optimization"] = compiling_stage(compiler, target)
+    stages["optimization"] = PassManager([compiler]) + translation_to(target)
     return StagedPassManager(list(stages), **stages)
-
-
-def compiling_stage(compiler: OptimizeGMS, target: Target | None) -> PassManager:
-    """Compile, and for a target without ``gms`` write the result in that target's gates."""
-    stage = PassManager([compiler])
-    if target is None or not len(target):
-        return stage
-    require_all_to_all(target.build_coupling_map())
-    names = list(target.operation_names)
-    if not isinstance(target, GMSTarget):
-        register_equivalences()
-        library = SessionEquivalenceLibrary
-        stage.append(
-            HighLevelSynthesis(
-                target=target,
-                basis_gates=names,
-                equivalence_library=library,
-                qubits_initially_zero=False,
-            )
-        )
-        stage.append(BasisTranslator(library, names, target))
-    return stage
-
-
-def require_all_to_all(coupling_map: CouplingMap | None) -> None:
-    if coupling_map is not None:
-        raise TranspilerError(
-            "Global gates need all-to-all connectivity, but this target has a coupling map. "
-            "Use a GMSTarget, or a target without a coupling map."
-        )

@@ -39,6 +39,24 @@ class GMSSynthesis(HighLevelSynthesisPlugin):
         return compiled(high_level_object, _part_of(target, width))
 
 
+class DefinitionSynthesis(HighLevelSynthesisPlugin):
+    """Expands any gate named ``gms`` or ``collective`` into its own definition.
+
+    Once the equivalence library mentions a name, Qiskit no longer looks at the definitions of the
+    gates that have it, unless a plugin does.
+    """
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> QuantumCircuit | None:
+        return getattr(high_level_object, "definition", None)
+
+
 class GMSFourierSynthesis(HighLevelSynthesisPlugin):
     """The QFT with its swaps left as swaps, so that a later stage can move them to the layout.
 
@@ -52,9 +70,13 @@ class GMSFourierSynthesis(HighLevelSynthesisPlugin):
         target: Target | None = None,
         qubits: list[int] | None = None,
         **options: Any,
-    ) -> QuantumCircuit:
+    ) -> QuantumCircuit | None:
+        from qiskit.circuit.library import QFTGate
+
         from qiskit_gms_plugin.synthesis.fourier import synth_qft
 
+        if not isinstance(high_level_object, QFTGate):
+            return None
         size, inverse = high_level_object.num_qubits, options.get("inverse", False)
         degree = options.get("approximation_degree", 0)
         part = _part_of(target, size)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from qiskit_gms_plugin.drawing import plot_couplings as plot_couplings
     from qiskit_gms_plugin.files.circuit_file import load_circuit as load_circuit
     from qiskit_gms_plugin.files.device_file import load_target as load_target
-    from qiskit_gms_plugin.files.qasm_writer import circuit_to_qasm as circuit_to_qasm
+    from qiskit_gms_plugin.files.qasm.writer import circuit_to_qasm as circuit_to_qasm
     from qiskit_gms_plugin.files.schedule import circuit_to_schedule as circuit_to_schedule
     from qiskit_gms_plugin.files.text import FileFormatError as FileFormatError
     from qiskit_gms_plugin.program.error_model import ErrorModel as ErrorModel
@@ -45,7 +45,7 @@ _HOMES = {
     "Resources": "device.resources",
     "TranslateToGMS": "transpiler.passes",
     "Verdict": "verification.verdict",
-    "circuit_to_qasm": "files.qasm_writer",
+    "circuit_to_qasm": "files.qasm.writer",
     "circuit_to_schedule": "files.schedule",
     "generate_gms_pass_manager": "transpiler.preset",
     "load_circuit": "files.circuit_file",

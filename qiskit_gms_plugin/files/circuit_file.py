@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import io
-import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from qiskit import QuantumCircuit, qpy
-from qiskit import __version__ as qiskit_version
+from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from qiskit_gms_plugin.compiler.limits import check_limits
-from qiskit_gms_plugin.device.native import with_native_gates
+from qiskit_gms_plugin.files.own_gates import with_true_gates
 from qiskit_gms_plugin.files.placement import with_placement
-from qiskit_gms_plugin.files.qasm_reader import qasm_to_circuit
-from qiskit_gms_plugin.files.qasm_writer import NOTE, NOTE_VERSION
+from qiskit_gms_plugin.files.qasm.note import NOTE, inputs_of, read_note
+from qiskit_gms_plugin.files.qasm.reader import qasm_to_circuit
+from qiskit_gms_plugin.files.qpy_reader import qpy_to_circuit
 from qiskit_gms_plugin.files.text import FileFormatError, decode, line_of, read_bytes
 
 
@@ -34,39 +34,33 @@ def load_circuit(source: str | os.PathLike[str] | BinaryIO) -> QuantumCircuit:
     name = str(getattr(source, "name", "<stream>"))
     data = read_bytes(source, name)
     if data.startswith(b"QISKIT"):
-        text, circuit = "", _from_qpy(data, name)
-    else:
-        text = decode(data, name)
-        circuit = qasm_to_circuit(text, name, Path(name).parent)
+        return _checked(qpy_to_circuit(data, name), name)
+    text = decode(data, name)
+    with _blaming_the_note(text, name):
+        note = read_note(text)
+        inputs = inputs_of(text, note)
+    circuit = _checked(qasm_to_circuit(text, name, Path(name).parent, inputs), name)
+    with _blaming_the_note(text, name):
+        return circuit if note is None else with_placement(circuit, note)
+
+
+def _checked(circuit: QuantumCircuit, name: str) -> QuantumCircuit:
     try:
         check_limits(circuit)
-        circuit = with_native_gates(circuit)
+        return with_true_gates(circuit)
     except QiskitError as error:
         raise FileFormatError(name, None, error.message) from error
     except (ArithmeticError, ValueError) as error:
-        raise FileFormatError(
-            name, None, f"a gate's definition cannot be evaluated: {error}"
-        ) from error
-    if (note := NOTE.search(text)) is None:
-        return circuit
+        cause = f"a gate's definition cannot be evaluated: {error}"
+        raise FileFormatError(name, None, cause) from error
+
+
+@contextmanager
+def _blaming_the_note(text: str, name: str) -> Iterator[None]:
     try:
-        placement = json.loads(note[1])
-        if placement["version"] != NOTE_VERSION:
-            raise ValueError(f"this release reads version {NOTE_VERSION}")
-        return with_placement(circuit, placement)
-    except (KeyError, TypeError, ValueError) as error:
+        yield
+    except (LookupError, TypeError, ValueError) as error:
+        if (note := NOTE.search(text)) is None:
+            raise FileFormatError(name, None, str(error)) from error
         cause = f"the qiskit-gms comment is unusable ({error}); correct or remove it"
         raise FileFormatError(name, line_of(text, note.start()), cause) from error
-
-
-def _from_qpy(data: bytes, name: str) -> QuantumCircuit:
-    try:
-        circuits = qpy.load(io.BytesIO(data))
-    except Exception as error:  # A damaged file can fail in any of the decoders.
-        cause = f"the QPY data is damaged, or from a Qiskit newer than {qiskit_version}"
-        raise FileFormatError(name, None, cause) from error
-    if len(circuits) != 1:
-        raise FileFormatError(
-            name, None, f"it holds {len(circuits)} circuits; save one in each file"
-        )
-    return circuits[0]

@@ -1,13 +1,15 @@
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
-from circuits import clifford_and_rotations, qaoa
+from circuits import clifford_and_rotations, load, qaoa
 from oracle import DEVICES, assert_legal, assert_same_operator, compile_for, gates, target_for
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
-from qiskit.circuit import ParameterVector
+from qiskit.circuit import ClassicalRegister, Parameter, ParameterVector, QuantumRegister
+from qiskit.circuit.classical import expr, types
 from qiskit.quantum_info import Operator
 
 from qiskit_gms_plugin import (
@@ -131,3 +133,115 @@ def test_files_of_format_version_1_open_whole(name):
     loaded = load_circuit(STORED / name)
     assert_legal(loaded, load_target(STORED / "trap.toml"))
     assert_same_operator(load_circuit(STORED / "source.qasm"), loaded)
+
+
+REGISTER_NAMES = [
+    "r",
+    "p",
+    "u",
+    "u3",
+    "h",
+    "rxx",
+    "gms_0",
+    "pi",
+    "sin",
+    "if",
+    "case",
+    "im",
+    "q",
+    "C 1",
+]
+
+
+@pytest.mark.parametrize("name", REGISTER_NAMES)
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("quantum", [False, True])
+def test_any_register_name(name, version, quantum):
+    bits = ClassicalRegister(1, "m" if quantum else name)
+    circuit = QuantumCircuit(QuantumRegister(2, name if quantum else "w"), bits)
+    circuit.h(0)
+    circuit.cx(0, 1)
+    circuit.measure(0, 0)
+    with circuit.if_test((bits, 1)):
+        circuit.z(1)
+    text = circuit_to_qasm(compile_for(circuit), version)
+    assert verify(circuit, load(text))
+    assert (qasm2.loads(text, strict=True) if version == 2 else qasm3.loads(text)).num_clbits == 1
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_conditional_gate_follows_its_moved_qubit(version):
+    circuit = QuantumCircuit(3, 1)
+    circuit.swap(0, 2)
+    circuit.ry(0.4, 1)
+    circuit.measure(1, 0)
+    with circuit.if_test((circuit.cregs[0], 1)):
+        circuit.rz(0.7, 0)
+    compiled = compile_for(circuit)
+    assert compiled.layout.final_index_layout() == [2, 1, 0]
+    assert verify(circuit, load(circuit_to_qasm(compiled, version)))
+
+
+@pytest.mark.parametrize("device", ["programmable", "unsigned", "innsbruck"])
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        list(ParameterVector("t", 12)),
+        [*ParameterVector("θ", 11), Parameter("Z"), Parameter("a b")],
+        [Parameter(name) for name in ("pi", "q", "r", "x", "x+", "x-", "case", "2", "sin")],
+    ],
+    ids=["vector", "mixed", "reserved"],
+)
+def test_inputs_keep_their_names_and_order(device, parameters):
+    circuit = QuantumCircuit(3)
+    for index, parameter in enumerate(parameters):
+        circuit.cp(parameter, index % 3, (index + 1) % 3)
+    text = circuit_to_qasm(compile_for(circuit, device, level=1))
+    loaded, values = load(text), np.linspace(-4, 5, len(parameters))
+    assert [p.name for p in loaded.parameters] == [p.name for p in circuit.parameters]
+    assert_same_operator(circuit.assign_parameters(values), loaded.assign_parameters(values))
+    if device == "programmable":
+        by_qiskit = qasm3.loads(text).assign_parameters(values)
+        assert Operator(by_qiskit).equiv(circuit.assign_parameters(values))
+    assert not re.search(r"\batan\(", text)
+
+
+def test_a_long_vector_that_qiskit_wrote_keeps_its_order():
+    circuit = QuantumCircuit(1)
+    for index, parameter in enumerate(ParameterVector("t", 12)):
+        circuit.r(parameter, index, 0)
+    loaded, values = load(qasm3.dumps(circuit)), np.linspace(0, 1, 12)
+    assert Operator(loaded.assign_parameters(values)) == Operator(circuit.assign_parameters(values))
+
+
+def test_every_kind_of_control_flow_comes_back():
+    circuit = QuantumCircuit(2, 2)
+    bits = circuit.cregs[0]
+    flag, count = circuit.add_var("flag", False), circuit.add_var("n", expr.lift(3, types.Uint(8)))
+    with circuit.for_loop(range(4, 0, -2)) as index, circuit.box(duration=3, unit="ms"):
+        circuit.rzz(index / 3, 0, 1)
+    with circuit.while_loop(expr.logic_and(expr.less(count, 5), expr.logic_not(flag))):
+        circuit.store(count, expr.add(count, 1))
+        circuit.measure(0, 0)
+        with circuit.if_test(expr.equal(expr.bit_and(bits, 1), 1)):
+            circuit.continue_loop()
+    for target in (bits, bits[1]):
+        with circuit.switch(target) as case:
+            with case(1):
+                circuit.cx(0, 1)
+            with case(case.DEFAULT):
+                circuit.delay(7, 0)
+    circuit.delay(circuit.add_stretch("wait"), 1)
+    text = circuit_to_qasm(compile_for(circuit))
+    again = circuit_to_qasm(load(text))
+    assert load(again).count_ops() == load(text).count_ops() == compile_for(circuit).count_ops()
+    assert circuit_to_qasm(load(again)) == again
+
+
+def test_a_schedule_keeps_the_order_of_writes_to_a_bit():
+    circuit = QuantumCircuit(3, 1)
+    circuit.x(0)
+    circuit.delay(1, 1, unit="ms")
+    circuit.measure([1, 0, 2], [0, 0, 0])
+    pulses = circuit_to_schedule(compile_for(circuit))["pulses"]
+    assert [pulse["qubits"] for pulse in pulses if pulse["type"] == "measure"] == [[1], [0], [2]]

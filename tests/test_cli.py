@@ -5,7 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from circuits import ghz
 from oracle import assert_legal, gates
+from qiskit import qasm2
 
 from qiskit_gms_plugin import GMSTarget, Verdict, load_circuit, verify
 from qiskit_gms_plugin.cli.main import main
@@ -99,7 +101,7 @@ def test_a_failed_write_leaves_the_old_file(monkeypatch):
 
 def test_a_failed_verification_writes_nothing(monkeypatch):
     different = Verdict("different", "state")
-    monkeypatch.setattr("qiskit_gms_plugin.verification.verdict.verify", lambda *_: different)
+    monkeypatch.setattr("qiskit_gms_plugin.verification.verdict.verify", lambda *_, **__: different)
     assert main(["compile", "adder.QASM", "--verify", "-o", "out.qasm"]) == 3
     assert not Path("out.qasm").exists()
 
@@ -108,3 +110,45 @@ def test_a_failed_verification_writes_nothing(monkeypatch):
 def test_wrong_usage_exits_with_two(arguments):
     with pytest.raises(SystemExit, match="2"):
         main(arguments)
+
+
+@pytest.mark.parametrize("suffix", ["qasm", "qasm3", "qpy"])
+def test_compiling_again_continues_the_layout(suffix, capsys):
+    text = 'include "qelib1.inc"; qreg q[3]; x q[0]; swap q[0], q[2]; cx q[2], q[1];'
+    Path("a.qasm").write_text(text)
+    assert main(["compile", "a.qasm", "-o", f"b.{suffix}"]) == 0
+    assert (
+        main(["compile", f"b.{suffix}", "--device", "trap.toml", "--verify", "-o", "c.qasm"]) == 0
+    )
+    assert "equal" in capsys.readouterr().out
+    assert verify(load_circuit("a.qasm"), load_circuit("c.qasm"))
+    assert main(["run", "c.qasm", "--shots", "5", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["counts"] == {"110": 5}
+
+
+@pytest.mark.parametrize(
+    ("options", "count"),
+    [
+        ([], 3),
+        (["--preserve", "state"], 1),
+        (["--objective", "error"], 20),
+        (["--strategy", "layering"], 20),
+    ],
+)
+def test_the_compilers_options(options, count, capsys):
+    Path("ghz.qasm").write_text(qasm2.dumps(ghz(21)))
+    assert main(["compile", "ghz.qasm", "--json", "--verify", *options]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert (report["after"]["global_gates"], report["verification"]["outcome"]) == (count, "equal")
+
+
+def test_an_unexpected_failure_costs_one_line(monkeypatch, capsys):
+    class Panic(BaseException):
+        pass
+
+    def failing(name):
+        raise Panic(name)
+
+    monkeypatch.setattr("qiskit_gms_plugin.cli.commands.load_circuit", failing)
+    assert main(["compile", "a", "b"]) == 1
+    assert capsys.readouterr().err.splitlines() == [f"{n}: unexpected Panic: {n}" for n in "ab"]

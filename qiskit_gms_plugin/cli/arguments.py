@@ -84,6 +84,25 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--level", type=int, choices=range(4), default=2, help="the optimization level (default: 2)"
     )
+    command.add_argument(
+        "--objective",
+        choices=("count", "error"),
+        default="count",
+        help="minimise the global gates, or the device's estimated error (default: count)",
+    )
+    command.add_argument(
+        "--preserve",
+        choices=("unitary", "state", "counts"),
+        default="unitary",
+        help="keep the operator, the state made from all zeros, or only the measured results "
+        "(default: unitary)",
+    )
+    command.add_argument(
+        "--strategy",
+        choices=("auto", "layering", "pauli", "zx_max_vertices", "zx_greedy"),
+        default="auto",
+        help="use one search alone (default: auto)",
+    )
     command.add_argument("--seed", type=_natural, help="seeds the compiler and the simulator")
     command.add_argument(
         "--json", action="store_true", help="report one line of JSON for each file"

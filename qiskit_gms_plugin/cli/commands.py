@@ -22,7 +22,7 @@ from qiskit_gms_plugin.device.resources import count_resources
 from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
 from qiskit_gms_plugin.drawing import plot_couplings
 from qiskit_gms_plugin.files.circuit_file import load_circuit
-from qiskit_gms_plugin.files.qasm_writer import circuit_to_qasm
+from qiskit_gms_plugin.files.qasm.writer import circuit_to_qasm
 from qiskit_gms_plugin.files.schedule import circuit_to_schedule
 from qiskit_gms_plugin.program.angles import Rounding
 from qiskit_gms_plugin.program.ops import Coupling
@@ -48,9 +48,7 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
         _measure_all(source)
     compiled = source
     if args.command == "compile" or any(violations(source, hardware_of(target, 0))):
-        compiled = generate_gms_pass_manager(target, args.level, seed_transpiler=args.seed).run(
-            source
-        )
+        compiled = _compiled(source, target, args)
 
     before, after = _two_qubit_gates(source), count_resources(compiled, target.errors)
     report = Report(
@@ -74,6 +72,19 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
     else:
         _draw(compiled, place, report)
     return report
+
+
+def _compiled(source: QuantumCircuit, target: GMSTarget, args: Namespace) -> QuantumCircuit:
+    if args.preserve == "counts" and not source.num_clbits:
+        raise ValueError("it measures nothing, so --preserve counts would keep nothing")
+    options = {name: getattr(args, name) for name in ("objective", "preserve", "strategy")}
+    manager = generate_gms_pass_manager(target, args.level, seed_transpiler=args.seed, **options)
+    # A file that was compiled before continues its layout.
+    properties: dict[str, Any] = {}
+    if source.layout is not None:
+        source.layout.write_into_property_set(properties)
+    # A staged pass manager ignores them, so this runs the stage that compiles.
+    return manager.optimization.run(source, property_set=properties)
 
 
 def _two_qubit_gates(circuit: QuantumCircuit) -> int:
@@ -102,7 +113,7 @@ def _compile(
     if args.verify:
         from qiskit_gms_plugin.verification.verdict import verify
 
-        verdict = verify(source, compiled)
+        verdict = verify(source, compiled, preserve=args.preserve)
         report.data["verification"] = asdict(verdict)
         report.lines.append(f"  verification: {verdict}")
         if verdict.outcome == "different":

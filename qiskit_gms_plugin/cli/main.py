@@ -46,7 +46,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _each_file(args: Namespace, places: Sequence[str | None], device: GMSTarget | None) -> int:
-    from qiskit.exceptions import QiskitError
     from tqdm import tqdm
 
     from qiskit_gms_plugin.cli.commands import process
@@ -59,9 +58,9 @@ def _each_file(args: Namespace, places: Sequence[str | None], device: GMSTarget 
     ):
         try:
             data, lines = process(name, place, device, args)
-        except BrokenPipeError:
+        except (BrokenPipeError, KeyboardInterrupt, SystemExit):
             raise
-        except (OSError, ValueError, QiskitError, MemoryError, RuntimeError) as error:
+        except BaseException as error:  # A panic in Qiskit's Rust code is no Exception.
             data, lines = {"file": name, "error": _one_line(name, error)}, []
             tqdm.write(data["error"], sys.stderr)
             code = max(code, BAD_FILE)
@@ -72,9 +71,16 @@ def _each_file(args: Namespace, places: Sequence[str | None], device: GMSTarget 
     return code
 
 
-def _one_line(name: str, error: Exception) -> str:
+def _one_line(name: str, error: BaseException) -> str:
+    from qiskit.exceptions import QiskitError
+
     if isinstance(error, FileFormatError):
         return str(error)
     if isinstance(error, OSError):
         return f"{error.filename or name}: {error.strerror}"
-    return f"{name}: {' '.join(str(getattr(error, 'message', error)).split()) or 'out of memory'}"
+    if isinstance(error, MemoryError):
+        return f"{name}: out of memory"
+    cause = " ".join(str(getattr(error, "message", error)).split())
+    if not isinstance(error, ValueError | QiskitError):
+        cause = f"unexpected {type(error).__name__}: {cause}"
+    return f"{name}: {cause}"

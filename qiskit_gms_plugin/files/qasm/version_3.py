@@ -491,7 +491,9 @@ class _Reader:
         name, rounds = node.identifier.name, self._values.value(node.set_declaration)
         whole = isinstance(rounds, range) or all(isinstance(value, int) for value in rounds)
         if whole and self._circuit is self._main and syntax.only_turns_gates(name, node.block):
-            with self._loop(unrolled=False), self._circuit.for_loop(rounds) as variable:
+            is_used = any(part == node.identifier for part in syntax.walk(node.block))
+            variable = Parameter(f"_loop_i_{self._depth}") if is_used else None
+            with self._loop(unrolled=False), self._circuit.for_loop(rounds, variable):
                 self._block(node.block, {name: variable})
             return
         for index, value in enumerate(rounds):

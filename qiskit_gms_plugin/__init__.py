@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from qiskit_gms_plugin.files.qasm.writer import circuit_to_qasm as circuit_to_qasm
     from qiskit_gms_plugin.files.schedule import circuit_to_schedule as circuit_to_schedule
     from qiskit_gms_plugin.files.text import FileFormatError as FileFormatError
-    from qiskit_gms_plugin.program.error_model import ErrorModel as ErrorModel
+    from qiskit_gms_plugin.hardware.error_model import ErrorModel as ErrorModel
     from qiskit_gms_plugin.simulation.backend import GMSBackend as GMSBackend
     from qiskit_gms_plugin.transpiler.passes import CheckGMSLegality as CheckGMSLegality
     from qiskit_gms_plugin.transpiler.passes import CountGMSResources as CountGMSResources
@@ -36,7 +36,7 @@ _HOMES = {
     "CheckGMSLegality": "transpiler.passes",
     "CollectiveGate": "device.gates",
     "CountGMSResources": "transpiler.passes",
-    "ErrorModel": "program.error_model",
+    "ErrorModel": "hardware.error_model",
     "FileFormatError": "files.text",
     "GMSBackend": "simulation.backend",
     "GMSGate": "device.gates",

@@ -7,7 +7,7 @@ import math
 from functools import cache
 
 from qiskit_gms_plugin.algebra import su2
-from qiskit_gms_plugin.algebra.pauli import LETTERS, SignedPauli, X, Z, single, turned
+from qiskit_gms_plugin.algebra.pauli import LETTERS, SignedPauli, X, Z, conjugated, single
 
 Turns = tuple[tuple[int, int], ...]
 """A letter and a number of quarter turns for each rotation, in order."""
@@ -45,7 +45,7 @@ def _table() -> dict[tuple[SignedPauli, SignedPauli], Turns]:
         for turns in itertools.product(itertools.product(LETTERS, (1, 2, 3)), repeat=length):
             x_image, z_image = (1, 0, 0), (0, 1, 0)
             for letter, count in reversed(turns):
-                x_image = turned(x_image, single(0, letter), -count)
-                z_image = turned(z_image, single(0, letter), -count)
+                x_image = conjugated(x_image, single(0, letter), -count)
+                z_image = conjugated(z_image, single(0, letter), -count)
             table.setdefault((x_image, z_image), turns)
     return table

@@ -46,7 +46,7 @@ def times(left: SignedPauli, right: SignedPauli, power_of_i: int = 0) -> SignedP
     return x, z, (sign1 + sign2 + (power_of_i >> 1) + (z1 & x2).bit_count()) & 1
 
 
-def turned(pauli: SignedPauli, axis: Pauli, turns: int) -> SignedPauli:
+def conjugated(pauli: SignedPauli, axis: Pauli, turns: int) -> SignedPauli:
     """``R P R^dagger`` for the rotation ``R`` by ``turns`` times pi/2 about ``axis``."""
     turns %= 4
     if not turns or not anticommute(pauli[0], pauli[1], *axis):
@@ -71,6 +71,6 @@ def z_signs(num_qubits: int) -> NDArray[np.float64]:
     return 1.0 - 2.0 * (np.arange(1 << num_qubits) >> np.arange(num_qubits)[:, None] & 1)
 
 
-def clashes(letters: Letters, axes: Letters | int) -> NDArray[np.bool_]:
+def anticommutes(letters: Letters, axes: Letters | int) -> NDArray[np.bool_]:
     """Where letters anticommute with the axes, none of which may be the identity."""
     return (letters != 0) & (letters != axes)

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from qiskit.circuit import Clbit, IfElseOp, Measure, QuantumCircuit, Qubit, Reset
 
 from qiskit_gms_plugin.algebra.pauli import Z
-from qiskit_gms_plugin.constructions.multi_controlled import (
+from qiskit_gms_plugin.controlled.constructions import (
     parity_phases,
     parity_subsets,
     weight_bits,

@@ -27,18 +27,18 @@ from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
 from qiskit_gms_plugin.compiler.adaptive import adaptive_ancillas, write_adaptive
 from qiskit_gms_plugin.compiler.reader import Reader
-from qiskit_gms_plugin.constructions.controlled_recipes import (
+from qiskit_gms_plugin.controlled.recipes import (
     Recipe,
     recipes,
     rotation_recipe,
     signal_recipe,
 )
 from qiskit_gms_plugin.device.definitions import STANDARD_GATES, is_standard
+from qiskit_gms_plugin.hardware.trap import Hardware
 from qiskit_gms_plugin.program.angles import Angle, Rounding
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.hardware import Hardware
-from qiskit_gms_plugin.strategies.portfolio import compile_program
-from qiskit_gms_plugin.strategies.settings import Settings
+from qiskit_gms_plugin.search.portfolio import compile_program
+from qiskit_gms_plugin.search.settings import Settings
 
 _ROTATION_AXES = {RXGate: X, RYGate: Y, RZGate: Z}
 _RECIPES_TRIED = 3

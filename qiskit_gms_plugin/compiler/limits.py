@@ -6,7 +6,7 @@ from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
 from qiskit_gms_plugin.device.instructions import is_library_operation, is_simulator_instruction
-from qiskit_gms_plugin.program.hardware import MAX_QUBITS
+from qiskit_gms_plugin.hardware.trap import MAX_QUBITS
 
 MAX_CLBITS = 1_000_000
 MAX_GATES = 10_000_000

@@ -10,8 +10,8 @@ from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_gms_plugin.device.target import GMSTarget
 from qiskit_gms_plugin.extras import import_extra
-from qiskit_gms_plugin.program.hardware import require_choice
-from qiskit_gms_plugin.strategies.portfolio import STRATEGIES
+from qiskit_gms_plugin.hardware.trap import require_choice
+from qiskit_gms_plugin.search.portfolio import STRATEGIES
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -32,14 +32,14 @@ from qiskit_gms_plugin.device.definitions import unrolled_by_qiskit
 from qiskit_gms_plugin.device.instructions import NON_GATES, WHOLE_STATE_INSTRUCTIONS
 from qiskit_gms_plugin.device.resources import count_resources
 from qiskit_gms_plugin.device.target import hardware_of
+from qiskit_gms_plugin.hardware.trap import Hardware
 from qiskit_gms_plugin.program.angles import Rounding
-from qiskit_gms_plugin.program.hardware import Hardware
+from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Fence, Program
-from qiskit_gms_plugin.program.schedule import schedule
-from qiskit_gms_plugin.strategies.contest import Contest
-from qiskit_gms_plugin.strategies.portfolio import compile_program
-from qiskit_gms_plugin.strategies.settings import Settings
-from qiskit_gms_plugin.strategies.zero_state import without_unobserved
+from qiskit_gms_plugin.rewrites.zero_state import without_unobserved
+from qiskit_gms_plugin.search.portfolio import compile_program
+from qiskit_gms_plugin.search.ranking import Ranking
+from qiskit_gms_plugin.search.settings import Settings
 
 # No strategy makes up for starting this many times deeper than another reading ends.
 _HOPELESS = 12
@@ -126,23 +126,23 @@ def _compile(
     unbound: set[Parameter],
 ) -> Compiled:
     hardware = settings.hardware
-    contest = Contest(settings)
+    ranking = Ranking(settings)
     for reading in _readings(circuit, options, settings, clean):
         spanning = {*WHOLE_STATE_INSTRUCTIONS, *(_SPANNING if hardware.touches_all else ())}
         program = _on_all_qubits(reading.program, spanning)
         if options.preserve == "counts":
             program = without_unobserved(program)
-        if contest.limit < math.inf and schedule(program).num_gates() > _HOPELESS * (
-            contest.limit + 4
+        if ranking.limit < math.inf and merge_into_layers(program).num_gates() > _HOPELESS * (
+            ranking.limit + 4
         ):
             continue
         # An instruction that we do not know may depend on which wire a qubit is on.
         known = all(op.name in _SPANNING | NON_GATES for op in program.ops if type(op) is Fence)
         result = compile_program(program, replace(settings, permute=settings.permute and known))
-        contest.enter(result)
-        if contest.best is result:
+        ranking.enter(result)
+        if ranking.best is result:
             clbits = reading.clbits
-    best = contest.best
+    best = ranking.best
 
     inner_options = replace(options, preserve="unitary", adaptive=False)
     inner_settings = replace(settings, permute=False, starts_in_zero=False, effort=0.25)

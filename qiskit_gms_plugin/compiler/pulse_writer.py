@@ -10,9 +10,10 @@ from qiskit.circuit.library import RGate, RZGate
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Z
-from qiskit_gms_plugin.constructions.local_pulses import collective_pulses, pulse_up_to_x
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
+from qiskit_gms_plugin.hardware.collective_pulses import collective_pulses, pulse_up_to_x
 from qiskit_gms_plugin.program.angles import Angle
+from qiskit_gms_plugin.program.layers import split_closing_fences
 from qiskit_gms_plugin.program.ops import (
     Cliques,
     Coupling,
@@ -24,7 +25,6 @@ from qiskit_gms_plugin.program.ops import (
     as_dict,
     qubits_of,
 )
-from qiskit_gms_plugin.program.schedule import split_closing_fences
 
 Emit = Callable[[Operation, Sequence[int]], object]
 

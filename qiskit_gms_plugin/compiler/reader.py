@@ -27,7 +27,7 @@ from qiskit_gms_plugin.algebra import gf2, su2
 from qiskit_gms_plugin.algebra.pauli import X
 from qiskit_gms_plugin.compiler.limits import check_nesting, check_size
 from qiskit_gms_plugin.compiler.standard_gates import RULES
-from qiskit_gms_plugin.constructions.dense_unitary import write_unitary
+from qiskit_gms_plugin.dense.shannon import write_unitary
 from qiskit_gms_plugin.device.definitions import circuit_of, definition_of, unrolled_by_qiskit
 from qiskit_gms_plugin.device.gates import GMSGate, angles_of
 from qiskit_gms_plugin.device.instructions import is_non_gate, is_simulator_instruction

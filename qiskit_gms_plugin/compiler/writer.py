@@ -15,8 +15,8 @@ from qiskit.circuit import (
 from qiskit.dagcircuit import DAGCircuit
 
 from qiskit_gms_plugin.compiler.pulse_writer import AddressedWriter, CollectiveWriter
-from qiskit_gms_plugin.lowering.signs import without_negative_angles
-from qiskit_gms_plugin.program.hardware import Hardware
+from qiskit_gms_plugin.hardware.signs import without_negative_angles
+from qiskit_gms_plugin.hardware.trap import Hardware
 from qiskit_gms_plugin.program.ops import Fence, Program
 
 

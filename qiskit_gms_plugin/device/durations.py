@@ -13,7 +13,7 @@ from qiskit.circuit import Instruction
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import InstructionDurations, InstructionProperties
 
-from qiskit_gms_plugin.program.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
 
 
 class TrapDurations(InstructionDurations):

@@ -11,7 +11,7 @@ from qiskit.circuit.library import RGate, RZGate
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, angles_of
 from qiskit_gms_plugin.device.instructions import is_non_gate, is_simulator_instruction
 from qiskit_gms_plugin.device.native import operation_of
-from qiskit_gms_plugin.program.hardware import Hardware
+from qiskit_gms_plugin.hardware.trap import Hardware
 from qiskit_gms_plugin.program.ops import Cliques
 
 _TOLERANCE = 1e-9

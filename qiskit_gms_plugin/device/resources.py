@@ -21,8 +21,8 @@ from qiskit.circuit.library import IGate, RXXGate, RZGate
 
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, angles_of
 from qiskit_gms_plugin.device.native import operation_of
-from qiskit_gms_plugin.program.cost import total_coupling
-from qiskit_gms_plugin.program.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.cost import total_coupling
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "dt": 1e-9}
 """The length of each of Qiskit's units of time."""

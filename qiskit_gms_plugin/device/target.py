@@ -25,8 +25,8 @@ from qiskit.transpiler import InstructionDurations, InstructionProperties, Qubit
 
 from qiskit_gms_plugin.device.durations import GlobalPulseProperties, TrapDurations
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
-from qiskit_gms_plugin.program.error_model import ErrorModel
-from qiskit_gms_plugin.program.hardware import Hardware
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.trap import Hardware
 
 _CONTROL_FLOW = {
     "if_else": IfElseOp,

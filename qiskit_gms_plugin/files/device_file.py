@@ -12,8 +12,8 @@ from typing import Any
 
 from qiskit_gms_plugin.device.target import GMSTarget
 from qiskit_gms_plugin.files.text import FileFormatError, decode, line_of, read_bytes
-from qiskit_gms_plugin.program.error_model import ErrorModel
-from qiskit_gms_plugin.program.hardware import Hardware
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.trap import Hardware
 
 FORMAT_VERSION = 1
 

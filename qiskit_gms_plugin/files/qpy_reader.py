@@ -10,7 +10,7 @@ from qiskit import __version__ as qiskit_version
 
 from qiskit_gms_plugin.compiler.limits import MAX_CLBITS, MAX_GATES
 from qiskit_gms_plugin.files.text import FileFormatError
-from qiskit_gms_plugin.program.hardware import MAX_QUBITS
+from qiskit_gms_plugin.hardware.trap import MAX_QUBITS
 
 # As in the specification of qiskit.qpy: the version and the number of circuits; then a circuit's
 # qubits, classical bits and instructions.

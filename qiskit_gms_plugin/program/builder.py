@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from qiskit_gms_plugin.algebra import gf2, su2
-from qiskit_gms_plugin.algebra.pauli import X, Z, letter_at, other_letter, turned
+from qiskit_gms_plugin.algebra.pauli import X, Z, conjugated, letter_at, other_letter
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle, half_turns
 from qiskit_gms_plugin.program.ops import (
     Angles,
@@ -174,7 +174,7 @@ class Builder:
             for qubit in qubits:
                 edge_x = (axes[pivot] & 1) << pivot | x & 1 << qubit
                 edge_z = (axes[pivot] >> 1) << pivot | z & 1 << qubit
-                image = turned(image, (edge_x, edge_z), 1)
+                image = conjugated(image, (edge_x, edge_z), 1)
             self.couple({(qubit, pivot): HALF_PI for qubit in qubits}, axes)
             self.rotate_pauli(image[0], image[1], -angle if image[2] else angle)
             self.couple({(qubit, pivot): -HALF_PI for qubit in qubits}, axes)

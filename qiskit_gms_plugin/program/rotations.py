@@ -91,7 +91,7 @@ def _couple(first: _Wire, second: _Wire, angle: Angle, rotations: list[Rotation]
 
 
 class _Wire:
-    """The local gate that one qubit still owes, turned into rotations only when it must be."""
+    """The local gate that one qubit still owes, conjugated into rotations only when it must be."""
 
     def __init__(self, qubit: int, rotations: list[Rotation], rounding: Rounding) -> None:
         self._qubit = qubit

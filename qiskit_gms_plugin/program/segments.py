@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.layers import split_closing_fences
 from qiskit_gms_plugin.program.ops import Fence, Op, Program, qubits_of, relabelled
-from qiskit_gms_plugin.program.schedule import split_closing_fences
 
 
 class Segment(NamedTuple):

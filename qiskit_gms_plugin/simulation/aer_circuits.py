@@ -11,7 +11,7 @@ from qiskit_aer.noise import NoiseModel
 
 from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError
 from qiskit_gms_plugin.device.instructions import WHOLE_STATE_INSTRUCTIONS
-from qiskit_gms_plugin.program.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.simulation.clifford_gates import in_clifford_gates
 from qiskit_gms_plugin.simulation.standard_gates import in_aer_control_flow, in_standard_gates
 from qiskit_gms_plugin.simulation.user_noise import UserNoise, with_spelling_labels

@@ -14,7 +14,7 @@ from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError, gate_to_turns
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, coupling_matrix
-from qiskit_gms_plugin.program.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.simulation.noise import Noise, Step, events
 from qiskit_gms_plugin.simulation.standard_gates import append_for_aer
 

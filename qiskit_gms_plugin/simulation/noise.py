@@ -13,7 +13,7 @@ from qiskit_aer.noise import pauli_error
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import Z
 from qiskit_gms_plugin.device.resources import timeline
-from qiskit_gms_plugin.program.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
 
 
 class Step(NamedTuple):

@@ -11,7 +11,7 @@ from qiskit_gms_plugin.device.definitions import rewritten
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.device.instructions import WHOLE_STATE_INSTRUCTIONS
 from qiskit_gms_plugin.device.resources import count_resources, in_seconds
-from qiskit_gms_plugin.program.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.simulation.noise import Noise, Step, events
 
 

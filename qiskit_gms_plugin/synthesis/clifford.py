@@ -14,18 +14,18 @@ from qiskit.synthesis import synth_clifford_layers
 from qiskit.transpiler import CircuitTooWideForTarget
 
 from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.clifford import bmn
+from qiskit_gms_plugin.clifford.phase import phase_between
 from qiskit_gms_plugin.compiler.pipeline import program_to_circuit
 from qiskit_gms_plugin.compiler.reader import Reader
-from qiskit_gms_plugin.constructions import bmn
 from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
+from qiskit_gms_plugin.hardware.trap import require_choice
 from qiskit_gms_plugin.program.angles import Rounding
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.clifford_phase import phase_between
-from qiskit_gms_plugin.program.hardware import require_choice
+from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Program
-from qiskit_gms_plugin.program.schedule import schedule
-from qiskit_gms_plugin.strategies.portfolio import compile_program
-from qiskit_gms_plugin.strategies.settings import Settings
+from qiskit_gms_plugin.search.portfolio import compile_program
+from qiskit_gms_plugin.search.settings import Settings
 from qiskit_gms_plugin.synthesis.compiling import compiled
 
 
@@ -75,7 +75,7 @@ def _by_layers(
                 builder.cx_layer(gates)
         else:
             builder.extend(Reader(width, Rounding()).read(layer))
-    program = schedule(builder.build())
+    program = merge_into_layers(builder.build())
     wanted = Reader(width, Rounding()).read(clifford.to_circuit())
     return replace(program, phase=program.phase + phase_between(wanted, program))
 

@@ -19,8 +19,8 @@ from qiskit.circuit import QuantumCircuit
 
 from qiskit_gms_plugin.algebra.pauli import Z
 from qiskit_gms_plugin.compiler.pipeline import program_to_circuit
+from qiskit_gms_plugin.hardware.trap import Hardware
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.hardware import Hardware
 from qiskit_gms_plugin.program.ops import Program, inverted, pair
 
 Law = Callable[[int], float]

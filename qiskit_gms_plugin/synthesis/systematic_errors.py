@@ -11,7 +11,7 @@ from qiskit.circuit.library import RGate, RZGate
 
 from qiskit_gms_plugin.device.gates import GMSGate
 from qiskit_gms_plugin.device.native import operation_of
-from qiskit_gms_plugin.numerical.ansatz import Distortion
+from qiskit_gms_plugin.search.numerical.ansatz import Distortion
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

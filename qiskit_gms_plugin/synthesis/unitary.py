@@ -19,11 +19,11 @@ from qiskit_gms_plugin.algebra.pauli import Z
 from qiskit_gms_plugin.compiler.pipeline import program_to_circuit
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
-from qiskit_gms_plugin.numerical.ansatz import gates_for_any_unitary
-from qiskit_gms_plugin.numerical.descent import Complexes, Descent, Goal, descend
-from qiskit_gms_plugin.program.hardware import Hardware
-from qiskit_gms_plugin.strategies.portfolio import compile_program
-from qiskit_gms_plugin.strategies.settings import Settings
+from qiskit_gms_plugin.hardware.trap import Hardware
+from qiskit_gms_plugin.search.numerical.ansatz import gates_for_any_unitary
+from qiskit_gms_plugin.search.numerical.descent import Complexes, Descent, Goal, descend
+from qiskit_gms_plugin.search.portfolio import compile_program
+from qiskit_gms_plugin.search.settings import Settings
 from qiskit_gms_plugin.synthesis.systematic_errors import SystematicErrors, distortion_of
 
 MAX_QUBITS = 5

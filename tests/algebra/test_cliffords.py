@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qiskit.quantum_info import Pauli
 
-from qiskit_gms_plugin.algebra.frame import Frame
-from qiskit_gms_plugin.algebra.stabilizer import PhasedState
+from qiskit_gms_plugin.algebra.ch_form import CHForm
 from qiskit_gms_plugin.algebra.table import PauliTable
+from qiskit_gms_plugin.algebra.tableau import InverseTableau
 
 SIZE = 3
 masks = st.integers(0, 2**SIZE - 1)
@@ -28,7 +28,7 @@ def product(steps):
 
 @given(turns, masks, masks)
 def test_frame_and_table_conjugate_in_opposite_directions(steps, x, z):
-    frame, table = Frame(SIZE), PauliTable([(x, z, 0)], SIZE)
+    frame, table = InverseTableau(SIZE), PauliTable([(x, z, 0)], SIZE)
     for step in steps:
         frame.turn(*step)
         table.turn(*step)
@@ -39,7 +39,7 @@ def test_frame_and_table_conjugate_in_opposite_directions(steps, x, z):
 
 @given(turns.filter(len))
 def test_the_phase_is_kept_around_a_closed_loop(steps):
-    u, state = product(steps), PhasedState(SIZE)
+    u, state = product(steps), CHForm(SIZE)
     vector = np.eye(2**SIZE)[0]
     for _ in range(200):
         vector = u @ vector
@@ -51,7 +51,7 @@ def test_the_phase_is_kept_around_a_closed_loop(steps):
 
 
 def test_a_state_that_did_not_return_has_no_phase():
-    state = PhasedState(1)
+    state = CHForm(1)
     state.turn(1, 0, 1)
     with pytest.raises(ArithmeticError):
         state.phase_of_zero_state()

@@ -6,7 +6,7 @@ import re
 
 from qiskit_gms_plugin.compiler.limits import MAX_CLBITS, MAX_GATES, MAX_NESTING
 from qiskit_gms_plugin.files.qasm.source import Source
-from qiskit_gms_plugin.program.hardware import MAX_QUBITS
+from qiskit_gms_plugin.hardware.trap import MAX_QUBITS
 
 _STATEMENT = re.compile(r"\s*([^;{}]*)([;{}]|$)")
 _REGISTER = re.compile(r"([qc])reg\s+(\w+)\s*\[\s*(\d+)")

@@ -37,8 +37,8 @@ from qiskit_gms_plugin.files.qasm.source import BUILT_IN, Source
 from qiskit_gms_plugin.files.qasm.version_3_gates import braket_unitary, is_repetition, powered
 from qiskit_gms_plugin.files.qasm.version_3_values import Evaluator, condition_of, is_run_time
 from qiskit_gms_plugin.files.text import FileFormatError
+from qiskit_gms_plugin.hardware.trap import MAX_QUBITS
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
-from qiskit_gms_plugin.program.hardware import MAX_QUBITS
 
 _FAULTS = (QiskitError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError)
 

@@ -1,0 +1,1 @@
+"""Clifford operators as the Cliffords that one global gate can make."""

@@ -1,0 +1,146 @@
+"""Searches for the axes, and the output order, in which a Clifford takes two or three layers.
+
+Choose a Pauli for each qubit of the Clifford, and give it a wire and an axis. If the matrix of
+anticommutes between the Paulis and the axes is symmetric, three layers can suffice; if it is
+diagonal, two. Both conditions are pairwise, so a backtracking search on bit masks fits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.pauli import LETTERS, Letters, X, anticommutes, other_letter
+
+
+class AxisChoice(NamedTuple):
+    paulis: Letters
+    axes: list[int]
+    wires: list[int]
+
+
+_Option = tuple[int, int, int, int]
+"""A qubit, the column of one of its Paulis, the slots that this anticommutes with, and those open.
+
+A slot is ``3 * wire + axis - 1``.
+"""
+
+
+def all_images(tableau: Letters) -> Letters:
+    """The images of X, Z and Y for each qubit, from those of X and Z."""
+    xs, zs = tableau[:, 0::2], tableau[:, 1::2]
+    return np.stack([xs, zs, xs ^ zs], axis=2).reshape(len(tableau), -1)
+
+
+def axis_choices(
+    tableau: Letters, diagonal: bool, permute: bool, steps: int
+) -> Iterator[AxisChoice]:
+    """What a search over every choice finds within ``steps`` assignments."""
+    size = len(tableau)
+    images = all_images(tableau)
+    anticommuting = _anticommuting_slots(images)
+    anywhere = (1 << 3 * size) - 1
+    options = [
+        (
+            column // 3,
+            column,
+            anticommuting[column],
+            anywhere if permute else 7 << column - column % 3,
+        )
+        for column in range(3 * size)
+    ]
+    return _search(images, options, diagonal, steps)
+
+
+def linear_axis_choices(tableau: Letters, permute: bool) -> Iterator[AxisChoice]:
+    """A search that scales, for Cliffords with a light Pauli per qubit and one letter per wire.
+
+    Those act as CX circuits. Their anticommutes are their supports, whose sizes guide the matching.
+    """
+    size = len(tableau)
+    images = all_images(tableau)
+    weights = np.count_nonzero(images, axis=0).reshape(size, 3)
+    ranked = np.sort(weights, axis=1)
+    letters = np.zeros(size, np.uint8)
+    columns = [0] * size
+    for qubit in np.lexsort((ranked[:, 0] - ranked[:, 1], ranked[:, 0] > 1)).tolist():
+        for choice in np.argsort(weights[qubit], kind="stable").tolist():
+            image = images[:, 3 * qubit + choice]
+            if not (anticommutes(image, letters) & (letters != 0)).any():
+                letters |= image
+                columns[qubit] = 3 * qubit + choice
+                break
+        else:
+            return iter(())
+    chosen = images[:, columns]
+    slots_by_degree: dict[int, int] = {}
+    slots = [3 * wire + other_letter(letter) - 1 for wire, letter in enumerate(letters.tolist())]
+    for slot, degree in zip(slots, np.count_nonzero(chosen, axis=1).tolist(), strict=True):
+        slots_by_degree[degree] = slots_by_degree.get(degree, 0) | 1 << slot
+    options = []
+    degrees = np.count_nonzero(chosen, axis=0).tolist()
+    for qubit, anticommuting in enumerate(_anticommuting_slots(chosen)):
+        allowed = slots_by_degree.get(degrees[qubit], 0) & (-1 if permute else 7 << 3 * qubit)
+        options.append((qubit, qubit, anticommuting, allowed))
+    return _search(chosen, options, False, 2 * size + 16)
+
+
+def _anticommuting_slots(paulis: Letters) -> list[int]:
+    by_axis = np.stack([anticommutes(paulis, letter) for letter in LETTERS], axis=1)
+    return gf2.pack(by_axis.reshape(3 * len(paulis), -1).T)
+
+
+def _search(
+    images: Letters, options: list[_Option], diagonal: bool, steps: int
+) -> Iterator[AxisChoice]:
+    size = len(images)
+    chosen: list[tuple[int, int, int]] = []
+    stack = [(options, _branches(options, size))]
+    while stack and steps > 0:
+        remaining, branches = stack[-1]
+        del chosen[len(stack) - 1 :]
+        if (branch := next(branches, None)) is None:
+            stack.pop()
+            continue
+        steps -= 1
+        qubit, column, anticommuting, slot = branch
+        chosen.append((qubit, column, slot))
+        if len(chosen) == size:
+            steps -= 8
+            yield _axis_choice(images, chosen)
+            continue
+        elsewhere, bit = ~(7 << slot - slot % 3), 1 << slot
+        if_clash, if_not = 0 if diagonal else anticommuting & elsewhere, ~anticommuting & elsewhere
+        narrowed = [
+            (other, index, clash, left)
+            for other, index, clash, slots in remaining
+            if other != qubit and (left := slots & (if_clash if clash & bit else if_not))
+        ]
+        stack.append((narrowed, _branches(narrowed, size - len(chosen))))
+
+
+def _branches(options: Sequence[_Option], unassigned: int) -> Iterator[tuple[int, int, int, int]]:
+    """Each way to place the qubit that has the fewest, those on the diagonal first."""
+    counts: dict[int, int] = {}
+    for qubit, _, _, slots in options:
+        counts[qubit] = counts.get(qubit, 0) + slots.bit_count()
+    if len(counts) < unassigned:
+        return
+    tightest = min(counts, key=counts.__getitem__)
+    own = [option for option in options if option[0] == tightest]
+    for side in (0, -1):
+        for qubit, column, anticommuting, slots in own:
+            for slot in gf2.bits(slots & (anticommuting ^ side)):
+                yield qubit, column, anticommuting, slot
+
+
+def _axis_choice(images: Letters, chosen: Sequence[tuple[int, int, int]]) -> AxisChoice:
+    ordered = sorted(chosen)
+    axes = [X] * len(ordered)
+    for _, _, slot in ordered:
+        axes[slot // 3] = slot % 3 + 1
+    columns = [column for _, column, _ in ordered]
+    return AxisChoice(images[:, columns], axes, [slot // 3 for _, _, slot in ordered])

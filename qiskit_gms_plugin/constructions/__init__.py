@@ -1,1 +1,0 @@
-"""One module for each object that has a known cheap form in global gates."""

@@ -1,0 +1,1 @@
+"""Multiply-controlled gates, with and without ancillas."""

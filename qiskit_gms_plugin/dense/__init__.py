@@ -1,0 +1,1 @@
+"""Exact circuits for unitaries that are given as matrices."""

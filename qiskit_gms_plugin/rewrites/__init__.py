@@ -1,0 +1,1 @@
+"""Rewrites of a program into an equivalent one, whatever the trap."""

@@ -1,0 +1,84 @@
+"""Pushes Cliffords past rotations, and merges the rotations that then meet."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Reversible
+from dataclasses import replace
+from typing import NamedTuple
+
+from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.pauli import Pauli, SignedPauli, anticommute
+from qiskit_gms_plugin.algebra.tableau import InverseTableau
+from qiskit_gms_plugin.program.angles import Rounding, quarter_turns
+from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence
+
+# Rotations further apart than this almost never commute with all that lies between them.
+_LONGEST_REACH = 2000
+_LIGHT = 4
+
+
+class PauliForm(NamedTuple):
+    """A sequence as its other rotations, about ``paulis``, followed by all its Cliffords."""
+
+    sequence: RotationSequence
+    rotations: list[Rotation]
+    paulis: list[SignedPauli]
+    frame: InverseTableau
+
+
+def pauli_form(sequence: RotationSequence, rounding: Rounding) -> PauliForm:
+    """Each merged angle stays where its last part was, so the sequence keeps its shape."""
+    frame = InverseTableau(sequence.num_qubits)
+    kept: dict[int, Rotation] = {}
+    live = _LiveRotations()
+    for index, rotation in enumerate(sequence.rotations):
+        if rotation.turns is None:
+            pauli = frame.pull_back(rotation.x, rotation.z)
+            if (earlier := live.partner(pauli)) is not None:
+                angle, same_sign = kept.pop(earlier).angle, live.paulis.pop(earlier) == pauli
+                angle = rounding.snap(rotation.angle + (angle if same_sign else -angle))
+                rotation = Rotation(rotation.x, rotation.z, angle, quarter_turns(angle))
+            if rotation.turns is None:
+                live.add(index, pauli)
+        if rotation.turns:
+            frame.turn(rotation.x, rotation.z, rotation.turns)
+        if rotation.turns != 0:
+            kept[index] = rotation
+    merged = replace(sequence, rotations=list(kept.values()))
+    return PauliForm(merged, [kept[i] for i in live.paulis], list(live.paulis.values()), frame)
+
+
+class _LiveRotations:
+    """The rotations so far, the light ones also by qubit so that wide circuits stay linear."""
+
+    def __init__(self) -> None:
+        self.paulis: dict[int, SignedPauli] = {}
+        self._latest: dict[Pauli, int] = {}
+        self._light: dict[int, list[int]] = defaultdict(list)
+        self._heavy: list[int] = []
+
+    def add(self, index: int, pauli: SignedPauli) -> None:
+        self.paulis[index], self._latest[pauli[:2]] = pauli, index
+        if (support := pauli[0] | pauli[1]).bit_count() > _LIGHT:
+            self._heavy.append(index)
+            return
+        for qubit in gf2.bits(support):
+            self._light[qubit].append(index)
+
+    def partner(self, pauli: SignedPauli) -> int | None:
+        """The last rotation about the same Pauli, if all since commute with it."""
+        x, z, _ = pauli
+        if (earlier := self._latest.get((x, z), -1)) not in self.paulis:
+            return None
+        lists: list[Reversible[int]] = [self.paulis]
+        if (x | z).bit_count() <= _LIGHT:
+            lists = [*(self._light[qubit] for qubit in gf2.bits(x | z)), self._heavy]
+        for indices in lists:
+            for distance, index in enumerate(reversed(indices)):
+                if index <= earlier:
+                    break
+                other_x, other_z, _ = self.paulis.get(index, pauli)
+                if distance > _LONGEST_REACH or anticommute(x, z, other_x, other_z):
+                    return None
+        return earlier

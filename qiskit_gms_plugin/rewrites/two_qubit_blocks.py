@@ -1,0 +1,147 @@
+"""Folds each run of gates on one pair of qubits into its fewest couplings."""
+
+from __future__ import annotations
+
+import cmath
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from qiskit_gms_plugin.algebra import su2
+from qiskit_gms_plugin.dense import kak
+from qiskit_gms_plugin.program.angles import Rounding, quarter_turns
+from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.ops import Coupling, Local, Op, Pair, Program, qubits_of, relabelled
+
+
+@dataclass(eq=False)
+class _Block:
+    """Gates on one pair, from just after earlier couplings to the block's own last one."""
+
+    qubits: Pair
+    ops: list[Local | Coupling] = field(default_factory=list)
+    angles: list[float] = field(default_factory=list)
+
+
+class _Rules(NamedTuple):
+    rounding: Rounding
+    fixed_angle: bool
+    permute: bool
+    align: bool
+
+
+def resynthesise_blocks(
+    program: Program,
+    rounding: Rounding,
+    *,
+    fixed_angle: bool = False,
+    permute: bool = False,
+    align: bool = False,
+) -> Program | None:
+    """The folded program, or None if no block changes.
+
+    Args:
+        fixed_angle: Count and write couplings of pi/2 only.
+        permute: Let a block drop a swap, and relabel what follows.
+        align: Also rewrite blocks that save nothing, so that one coupling joins the layer before.
+    """
+    rules = _Rules(rounding, fixed_angle, permute, align)
+    builder = Builder(program.num_qubits, program.phase)
+    wires = list(range(program.num_qubits))
+    moved = changed = False
+    for item in _blocks(program):
+        if not isinstance(item, _Block):
+            builder.append(relabelled(item, wires) if moved else item)
+            continue
+        low, high = item.qubits
+        swapped = _write_resynthesised(builder, item, (wires[low], wires[high]), rules)
+        if swapped is None:
+            for op in item.ops:
+                builder.append(relabelled(op, wires) if moved else op)
+            continue
+        changed = True
+        if swapped:
+            wires[low], wires[high], moved = wires[high], wires[low], True
+    return builder.build(wires).then_permuted(program.permutation) if changed else None
+
+
+def _blocks(program: Program) -> list[Op | _Block]:
+    items: list[Op | _Block] = []
+    open_block: dict[int, _Block] = {}
+    waiting: dict[int, list[Local]] = {}
+    for op in program.ops:
+        if type(op) is Local:
+            waiting.setdefault(op.qubit, []).append(op)
+            continue
+        qubits = qubits_of(op)
+        earlier = [local for qubit in qubits for local in waiting.pop(qubit, ())]
+        if type(op) is Coupling and len(qubits) == 2:
+            first, second = qubits
+            if isinstance(angle := op.angles[first, second], float):
+                block = open_block.get(first)
+                if block is None or block is not open_block.get(second):
+                    block = open_block[first] = open_block[second] = _Block((first, second))
+                    items.append(block)
+                block.ops += [*earlier, op]
+                block.angles.append(angle)
+                continue
+        items += [*earlier, op]
+        for qubit in qubits:
+            open_block.pop(qubit, None)
+    return items + [local for gates in waiting.values() for local in gates]
+
+
+def _write_resynthesised(
+    builder: Builder, block: _Block, wires: Pair, rules: _Rules
+) -> bool | None:
+    """Write the block if that pays, and say whether it dropped a swap. None if it does not."""
+    if len(block.angles) < 2:
+        return None
+    rounding, fixed, permute, align = rules
+    tolerance = rounding.tolerance
+    earlier = [builder.waiting(wire) for wire in wires]
+    matrix = _matrix(block, earlier)
+    parts = kak.decompose(matrix)
+    count, swapped = parts.num_gates(fixed, tolerance), False
+    if permute and count > 1:
+        mirror = kak.decompose(kak.SWAP @ matrix)
+        if (fewer := mirror.num_gates(fixed, tolerance)) < count:
+            parts, count, swapped = mirror, fewer, True
+    given = sum(2 if fixed and quarter_turns(angle) is None else 1 for angle in block.angles)
+    if count >= given and not (align and count > 1):
+        return None
+    for wire in wires:
+        builder.discard_waiting(wire)
+    if align and count == 3:
+        angle, rest = kak.peel_zz(matrix)
+        if (peeled := kak.decompose(rest)).num_gates(False, 1e-10) < 3:
+            builder.couple({(min(wires), max(wires)): angle})
+            parts = peeled
+    kak.write_kak(builder, parts.rounded(rounding), *wires, fixed)
+    return swapped
+
+
+def _matrix(block: _Block, earlier: list[su2.Gate]) -> kak.Matrix:
+    low = block.qubits[0]
+    angles = iter(block.angles)
+    matrix = None
+    gates = list(earlier)
+    for op in block.ops:
+        if isinstance(op, Local):
+            gates[op.qubit != low] = su2.multiply(op.gate, gates[op.qubit != low])
+            continue
+        (a, b), (c, d) = gates
+        even = cmath.exp(-0.5j * next(angles))
+        a_, b_, c_, d_, odd = (value.conjugate() for value in (a, b, c, d, even))
+        step = np.array(
+            [
+                [even * c * a, -even * c * b_, -even * d_ * a, even * d_ * b_],
+                [odd * c * b, odd * c * a_, -odd * d_ * b, -odd * d_ * a_],
+                [odd * d * a, -odd * d * b_, odd * c_ * a, -odd * c_ * b_],
+                [even * d * b, even * d * a_, even * c_ * b, even * c_ * a_],
+            ]
+        )
+        matrix = step if matrix is None else step @ matrix
+        gates = [su2.IDENTITY, su2.IDENTITY]
+    return np.asarray(matrix)

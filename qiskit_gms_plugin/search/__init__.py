@@ -1,0 +1,1 @@
+"""The searches, each of which yields equivalent programs, and their ranking."""

@@ -1,0 +1,124 @@
+"""Resynthesises blocks of three qubits numerically, within a fixed budget of work."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from qiskit_gms_plugin.algebra import su2
+from qiskit_gms_plugin.algebra.pauli import z_signs
+from qiskit_gms_plugin.hardware.trap import Hardware
+from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.ops import (
+    Coupling,
+    Local,
+    Op,
+    Program,
+    as_dict,
+    qubits_of,
+    relabelled,
+)
+from qiskit_gms_plugin.search.forms import Forms
+from qiskit_gms_plugin.search.numerical.ansatz import gates_for_any_unitary
+from qiskit_gms_plugin.search.numerical.descent import Complexes, Goal, descend
+from qiskit_gms_plugin.search.ranking import Ranking
+
+_WIDTH = 3
+_STEPS = 4000
+_ATTEMPTS = 8
+_INFIDELITY = 1e-15
+
+
+def numerical_blocks(forms: Forms, ranking: Ranking, _level: int) -> None:
+    settings, size = forms.settings, forms.program.num_qubits
+    if size < _WIDTH or forms.is_clifford:
+        return
+    if size > _WIDTH and settings.hardware.addressing == "untargeted":
+        return
+    source = forms.folded or forms
+    program = source.program
+    hardware = replace(settings.hardware, num_qubits=_WIDTH)
+    budget = _STEPS * settings.effort
+    builder = Builder(size, program.phase)
+    changed = False
+    for qubits, ops in _blocks(program.ops):
+        position = {qubit: index for index, qubit in enumerate(qubits)}
+        block = Program(len(qubits), [relabelled(op, position) for op in ops])
+        if len(qubits) == _WIDTH and budget > 0 and (matrix := _matrix(block)) is not None:
+            own = Ranking(replace(settings, hardware=hardware, starts_in_zero=False))
+            own.offer(block)
+            gates = min(own.gates, ranking.gates if size == _WIDTH else math.inf)
+            # The work is charged even when the cache has the answer, so that results repeat.
+            found, error, steps = _fewer(matrix.round(13).tobytes(), hardware, gates, settings.seed)
+            budget -= steps
+            if found is not None and settings.rounding.drops(error):
+                block, changed = found, True
+        builder.extend(block, qubits)
+    if changed:
+        result = builder.build(program.permutation)
+        ranking.offer(result)
+        ranking.offer(result, layer=False)
+
+
+def _blocks(ops: Sequence[Op]) -> list[tuple[list[int], list[Op]]]:
+    """Each op joins the latest block on its qubits, if that stays narrow enough."""
+    blocks: list[tuple[list[int], list[Op]]] = []
+    latest: dict[int, int] = {}
+    waiting: dict[int, list[Op]] = {}
+    for op in ops:
+        qubits = qubits_of(op)
+        if isinstance(op, Local) and op.qubit not in latest:
+            waiting.setdefault(op.qubit, []).append(op)
+            continue
+        index = max(latest.get(qubit, -1) for qubit in qubits)
+        if index < 0 or len({*blocks[index][0], *qubits}) > _WIDTH:
+            index = len(blocks)
+            blocks.append(([], []))
+        members, own = blocks[index]
+        members += [qubit for qubit in qubits if qubit not in members]
+        own += [local for qubit in qubits for local in waiting.pop(qubit, ())] + [op]
+        latest.update(dict.fromkeys(qubits, index))
+    return blocks + [([qubit], own) for qubit, own in waiting.items()]
+
+
+def _matrix(block: Program) -> Complexes | None:
+    """None if an angle is unbound."""
+    dimension = 1 << block.num_qubits
+    matrix = np.eye(dimension, dtype=complex)
+    signs = z_signs(block.num_qubits)
+    for op in block.ops:
+        if isinstance(op, Local):
+            split = matrix.reshape(-1, 2, dimension << op.qubit)
+            matrix = (su2.gate_to_matrix(op.gate) @ split).reshape(dimension, dimension)
+        elif isinstance(op, Coupling) and all(type(a) is float for a in op.angles.values()):
+            phases = sum(a * signs[i] * signs[j] for (i, j), a in as_dict(op.angles).items())
+            matrix = np.exp(-0.5j * phases)[:, None] * matrix
+        else:
+            return None
+    return matrix
+
+
+@lru_cache(maxsize=512)
+def _fewer(
+    data: bytes, hardware: Hardware, gates: float, seed: int
+) -> tuple[Program | None, float, int]:
+    """A program of fewer gates, a bound on its error as an angle, and the steps spent."""
+    dimension = 1 << _WIDTH
+    matrix = np.frombuffer(data, complex).reshape(dimension, dimension)
+    goal = Goal(matrix, np.arange(dimension), np.ones((1, dimension)), hardware, _INFIDELITY)
+    best, error, steps = None, 0.0, 0
+    for count in range(int(min(gates - 1, gates_for_any_unitary(hardware) + 1)), 1, -1):
+        for attempt in range(_ATTEMPTS):
+            descent = descend(goal, count, seed, attempt)
+            steps += descent.steps
+            if descent.infidelity <= _INFIDELITY:
+                best = descent.ansatz.program(descent.angles, descent.phase)
+                error = 2 * math.sqrt(dimension * descent.infidelity)
+                break
+        else:
+            break
+    return best, error, steps

@@ -1,0 +1,1 @@
+"""The greedy search in a moving Pauli frame (van de Wetering, Algorithm 1)."""

@@ -1,0 +1,1 @@
+"""Extraction from a reduced ZX diagram (Villoria, Basold and Laarman)."""

@@ -1,0 +1,50 @@
+"""The ZX strategies of Villoria, Basold and Laarman: reduce with PyZX, then extract fan-outs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qiskit_gms_plugin.algebra.pauli import Z
+from qiskit_gms_plugin.clifford.phase import phase_between
+from qiskit_gms_plugin.program.angles import Angle
+from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.search.forms import Forms
+from qiskit_gms_plugin.search.pauli_frame.restarts import with_qubits_in_place
+from qiskit_gms_plugin.search.ranking import Ranking
+from qiskit_gms_plugin.search.zx.extraction import Extracted, extract
+from qiskit_gms_plugin.search.zx.reduction import decoded, reduced_diagram
+
+
+def zx_extraction(forms: Forms, ranking: Ranking, _level: int, *, greedy: bool) -> None:
+    sequence = forms.form.sequence
+    size = sequence.num_qubits
+    angles = [rotation.angle for rotation in forms.form.rotations]
+    gates, wires = extract(reduced_diagram(sequence.rotations, size), greedy)
+
+    # The phase does not depend on the angles, so the Cliffords alone give it.
+    source = Builder(size)
+    for x, z, angle, turns in sequence.rotations:
+        if turns:
+            source.rotate_pauli(x, z, angle)
+    skeleton = _written(gates, wires, [0.0] * len(angles))
+    skeleton.unpermute(wires)
+    builder = _written(gates, wires, angles)
+    builder.phase += phase_between(source.build(), skeleton.build())
+    program = sequence.close(builder, wires)
+    if not forms.settings.permute and program.permutation is not None:
+        program = with_qubits_in_place(program, forms.settings)
+    ranking.offer(forms.restore(program))
+
+
+def _written(gates: Sequence[Extracted], wires: Sequence[int], angles: Sequence[Angle]) -> Builder:
+    builder = Builder(len(wires))
+    for name, qubit, argument in gates:
+        if name == "h":
+            builder.h(wires[qubit])
+        elif name == "phase":
+            builder.rotate(wires[qubit], Z, decoded(argument, angles))
+        elif name == "cz":
+            builder.cz(wires[qubit], wires[argument])
+        else:
+            builder.cx(wires[qubit], wires[argument])
+    return builder

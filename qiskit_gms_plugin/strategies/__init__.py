@@ -1,1 +1,0 @@
-"""Whole-circuit compilers, and the portfolio that keeps the cheapest result."""

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from qiskit_gms_plugin.device.gates import CollectiveGate as CollectiveGate
     from qiskit_gms_plugin.device.gates import GMSGate as GMSGate
-    from qiskit_gms_plugin.device.resources import Resources as Resources
     from qiskit_gms_plugin.device.target import GMSTarget as GMSTarget
     from qiskit_gms_plugin.drawing import plot_couplings as plot_couplings
     from qiskit_gms_plugin.files.circuit_file import load_circuit as load_circuit
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     from qiskit_gms_plugin.files.schedule import circuit_to_schedule as circuit_to_schedule
     from qiskit_gms_plugin.files.text import FileFormatError as FileFormatError
     from qiskit_gms_plugin.hardware.error_model import ErrorModel as ErrorModel
+    from qiskit_gms_plugin.hardware.resources import Resources as Resources
     from qiskit_gms_plugin.simulation.backend import GMSBackend as GMSBackend
     from qiskit_gms_plugin.transpiler.passes import CheckGMSLegality as CheckGMSLegality
     from qiskit_gms_plugin.transpiler.passes import CountGMSResources as CountGMSResources
@@ -42,7 +42,7 @@ _HOMES = {
     "GMSGate": "device.gates",
     "GMSTarget": "device.target",
     "OptimizeGMS": "transpiler.passes",
-    "Resources": "device.resources",
+    "Resources": "hardware.resources",
     "TranslateToGMS": "transpiler.passes",
     "Verdict": "verification.verdict",
     "circuit_to_qasm": "files.qasm.writer",

@@ -1,13 +1,9 @@
-"""Hermitian Pauli strings as two bit masks, and their letters as two bits."""
+"""One Hermitian Pauli string as two bit masks, and its letters as two bits."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
-
-from qiskit_gms_plugin.algebra import gf2
 
 X, Z, Y = 1, 2, 3
 LETTERS = (X, Z, Y)
@@ -16,15 +12,14 @@ Pauli = tuple[int, int]
 SignedPauli = tuple[int, int, int]
 """The X mask, the Z mask, and 1 if the string is negated."""
 
-Letters = NDArray[np.uint8]
-"""Many strings at once: one row for each qubit and one column for each string."""
-
 
 def single(qubit: int, letter: int) -> Pauli:
+    """A letter on one qubit."""
     return (letter & 1) << qubit, (letter >> 1) << qubit
 
 
 def letter_at(x: int, z: int, qubit: int) -> int:
+    """A Pauli's letter on one qubit, or 0."""
     return (x >> qubit & 1) | (z >> qubit & 1) << 1
 
 
@@ -34,6 +29,7 @@ def other_letter(letter: int) -> int:
 
 
 def anticommute(x: int, z: int, other_x: int, other_z: int) -> int:
+    """1 if two Paulis anticommute, and 0 if they commute."""
     return ((x & other_z) ^ (z & other_x)).bit_count() & 1
 
 
@@ -56,21 +52,6 @@ def conjugated(pauli: SignedPauli, axis: Pauli, turns: int) -> SignedPauli:
     return times(pauli, (*axis, 0), turns)
 
 
-def paulis_to_letters(paulis: Sequence[Sequence[int]], num_qubits: int) -> Letters:
-    xs = gf2.unpack([pauli[0] for pauli in paulis], num_qubits)
-    zs = gf2.unpack([pauli[1] for pauli in paulis], num_qubits)
-    return np.ascontiguousarray((xs | zs << 1).T, dtype=np.uint8)
-
-
-def letters_to_paulis(letters: Letters) -> list[Pauli]:
-    return list(zip(gf2.pack(letters.T & 1), gf2.pack(letters.T >> 1), strict=True))
-
-
 def z_signs(num_qubits: int) -> NDArray[np.float64]:
     """Row ``q`` is the diagonal of Z on qubit ``q``, qubit 0 being the lowest bit of an index."""
     return 1.0 - 2.0 * (np.arange(1 << num_qubits) >> np.arange(num_qubits)[:, None] & 1)
-
-
-def anticommutes(letters: Letters, axes: Letters | int) -> NDArray[np.bool_]:
-    """Where letters anticommute with the axes, none of which may be the identity."""
-    return (letters != 0) & (letters != axes)

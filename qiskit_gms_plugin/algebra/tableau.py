@@ -1,4 +1,4 @@
-"""A Clifford seen from its input: what each later Pauli was before the Clifford ran."""
+"""The inverse tableau of a Clifford that grows gate by gate, kept by products of its rows."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ class InverseTableau:
             self.rows += [(1 << qubit, 0, 0), (0, 1 << qubit, 0)]
 
     def pull_back(self, x: int, z: int) -> SignedPauli:
+        """``C^dagger P C``."""
         rows = self.rows
         total = None
         for qubit in gf2.bits(x | z):
@@ -27,7 +28,7 @@ class InverseTableau:
             total = factor if total is None else times(total, factor)
         return total or (0, 0, 0)
 
-    def turn(self, x: int, z: int, turns: int) -> None:
+    def rotate(self, x: int, z: int, turns: int) -> None:
         """Follow the Clifford by a rotation of ``turns`` times pi/2 about a Pauli."""
         turns %= 4
         rows = self.rows
@@ -41,4 +42,5 @@ class InverseTableau:
                 rows[index] = times(axis, rows[index], turns)
 
     def is_local(self) -> bool:
+        """Whether the Clifford is a product of single-qubit ones."""
         return all(x | z == 1 << (index // 2) for index, (x, z, _) in enumerate(self.rows))

@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 from importlib.metadata import version
 
+from qiskit_gms_plugin.kernels import are_compiled
+
 FORMATS = {"qasm2": ".qasm", "qasm3": ".qasm3", "qpy": ".qpy", "schedule": ".json"}
 
 _EXIT_CODES = """exit codes:
@@ -21,7 +23,7 @@ def parser() -> argparse.ArgumentParser:
         epilog=_EXIT_CODES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    root.add_argument("--version", action="version", version=version("qiskit-gms-plugin"))
+    root.add_argument("--version", action="version", version=_version())
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
@@ -65,6 +67,11 @@ def parser() -> argparse.ArgumentParser:
         "(default: print the circuit as text)",
     )
     return root
+
+
+def _version() -> str:
+    kernels = "compiled kernels" if are_compiled() else "pure-Python kernels, which are slower"
+    return f"{version('qiskit-gms-plugin')} ({kernels})"
 
 
 def _add_shared(command: argparse.ArgumentParser) -> None:

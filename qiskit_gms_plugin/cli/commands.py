@@ -16,16 +16,14 @@ from qiskit.qasm2 import QASM2ExportError
 
 from qiskit_gms_plugin.cli.arguments import FORMATS
 from qiskit_gms_plugin.cli.outputs import write_atomically
-from qiskit_gms_plugin.compiler.reader import Reader
+from qiskit_gms_plugin.compiler.read import read_plain
 from qiskit_gms_plugin.device.legality import violations
 from qiskit_gms_plugin.device.resources import count_resources
-from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
+from qiskit_gms_plugin.device.target import GMSTarget, trap_of
 from qiskit_gms_plugin.drawing import plot_couplings
 from qiskit_gms_plugin.files.circuit_file import load_circuit
 from qiskit_gms_plugin.files.qasm.writer import circuit_to_qasm
 from qiskit_gms_plugin.files.schedule import circuit_to_schedule
-from qiskit_gms_plugin.program.angles import Rounding
-from qiskit_gms_plugin.program.ops import Coupling
 from qiskit_gms_plugin.simulation.backend import GMSBackend
 from qiskit_gms_plugin.transpiler.preset import generate_gms_pass_manager
 
@@ -47,7 +45,7 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
     if args.command == "run" and not source.num_clbits:
         _measure_all(source)
     compiled = source
-    if args.command == "compile" or any(violations(source, hardware_of(target, 0))):
+    if args.command == "compile" or any(violations(source, trap_of(target, 0))):
         compiled = _compiled(source, target, args)
 
     before, after = _two_qubit_gates(source), count_resources(compiled, target.errors)
@@ -89,9 +87,9 @@ def _compiled(source: QuantumCircuit, target: GMSTarget, args: Namespace) -> Qua
 
 def _two_qubit_gates(circuit: QuantumCircuit) -> int:
     """With every definition expanded."""
-    program = Reader(circuit.num_qubits, Rounding()).read(circuit)
+    program = read_plain(circuit)
     bodies = [b for item in circuit.data if item.is_control_flow() for b in item.operation.blocks]
-    own = sum(len(op.angles) for op in program.ops if isinstance(op, Coupling))
+    own = sum(len(op.angles) for op in program.couplings)
     return own + sum(map(_two_qubit_gates, bodies))
 
 

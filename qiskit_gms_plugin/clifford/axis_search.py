@@ -1,7 +1,7 @@
 """Searches for the axes, and the output order, in which a Clifford takes two or three layers.
 
-Choose a Pauli for each qubit of the Clifford, and give it a wire and an axis. If the matrix of
-anticommutes between the Paulis and the axes is symmetric, three layers can suffice; if it is
+Choose a Pauli for each qubit of the Clifford, and give it a wire and an axis. If the matrix that
+says which Paulis anticommute with which axes is symmetric, three layers can suffice; if it is
 diagonal, two. Both conditions are pairwise, so a backtracking search on bit masks fits.
 """
 
@@ -13,11 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import LETTERS, Letters, X, anticommutes, other_letter
+from qiskit_gms_plugin.algebra.pauli import LETTERS, X, other_letter
+from qiskit_gms_plugin.algebra.pauli_array import Letters, PauliArray, anticommutes
 
 
 class AxisChoice(NamedTuple):
-    paulis: Letters
+    """A Pauli for each qubit, the wire that each is to end on, and an axis for each wire."""
+
+    paulis: PauliArray
     axes: list[int]
     wires: list[int]
 
@@ -29,18 +32,12 @@ A slot is ``3 * wire + axis - 1``.
 """
 
 
-def all_images(tableau: Letters) -> Letters:
-    """The images of X, Z and Y for each qubit, from those of X and Z."""
-    xs, zs = tableau[:, 0::2], tableau[:, 1::2]
-    return np.stack([xs, zs, xs ^ zs], axis=2).reshape(len(tableau), -1)
-
-
 def axis_choices(
-    tableau: Letters, diagonal: bool, permute: bool, steps: int
+    tableau: PauliArray, diagonal: bool, permute: bool, steps: int
 ) -> Iterator[AxisChoice]:
     """What a search over every choice finds within ``steps`` assignments."""
-    size = len(tableau)
-    images = all_images(tableau)
+    size = tableau.num_qubits
+    images = tableau.with_y_images().letters()
     anticommuting = _anticommuting_slots(images)
     anywhere = (1 << 3 * size) - 1
     options = [
@@ -55,13 +52,13 @@ def axis_choices(
     return _search(images, options, diagonal, steps)
 
 
-def linear_axis_choices(tableau: Letters, permute: bool) -> Iterator[AxisChoice]:
+def linear_axis_choices(tableau: PauliArray, permute: bool) -> Iterator[AxisChoice]:
     """A search that scales, for Cliffords with a light Pauli per qubit and one letter per wire.
 
-    Those act as CX circuits. Their anticommutes are their supports, whose sizes guide the matching.
+    Those act as CX circuits. They anticommute on their supports, whose sizes guide the matching.
     """
-    size = len(tableau)
-    images = all_images(tableau)
+    size = tableau.num_qubits
+    images = tableau.with_y_images().letters()
     weights = np.count_nonzero(images, axis=0).reshape(size, 3)
     ranked = np.sort(weights, axis=1)
     letters = np.zeros(size, np.uint8)
@@ -143,4 +140,6 @@ def _axis_choice(images: Letters, chosen: Sequence[tuple[int, int, int]]) -> Axi
     for _, _, slot in ordered:
         axes[slot // 3] = slot % 3 + 1
     columns = [column for _, column, _ in ordered]
-    return AxisChoice(images[:, columns], axes, [slot // 3 for _, _, slot in ordered])
+    return AxisChoice(
+        PauliArray.from_letters(images[:, columns]), axes, [slot // 3 for _, _, slot in ordered]
+    )

@@ -1,24 +1,23 @@
-"""Turns independent commuting Paulis into single-qubit ones with at most three layers."""
+"""Turns independent commuting Paulis into single-qubit ones with at most three CZ layers."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import Letters, X, Z, anticommutes, other_letter
+from qiskit_gms_plugin.algebra.pauli import X, Z, other_letter
+from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.algebra.symmetric import symmetric_map, symmetriser
 from qiskit_gms_plugin.clifford.moves import CZLayer
 
 
-def localise(paulis: Letters) -> tuple[list[CZLayer], list[int]]:
-    """Three layers, and the qubit on which each Pauli ends. Those are in increasing order.
+def localise(paulis: PauliArray) -> list[CZLayer]:
+    """Three layers after which each Pauli acts on one qubit, those in increasing order.
 
     With the Paulis as columns ``[X; Z]`` and ``X`` invertible on the pivot qubits, the first
     layer makes ``Z = Q X`` symmetric there, the second makes ``X = I``, the third clears ``Z``.
     """
-    size = len(paulis)
+    size = paulis.num_qubits
     first_axes, pivots = _independent_axes(paulis)
     axes = [other_letter(axis) for axis in first_axes]
     xs, zs = _anticommutation_rows(paulis, first_axes), _anticommutation_rows(paulis, axes)
@@ -29,11 +28,11 @@ def localise(paulis: Letters) -> tuple[list[CZLayer], list[int]]:
     rest = _two_layers(xs, wanted, first_axes, axes, pivots)
     if first is None or rest is None:
         raise ValueError("The Paulis must commute and be independent.")
-    return [_layer(first_axes, first), *rest], pivots
+    return [CZLayer.from_matrix(first_axes, first), *rest]
 
 
 def localise_in_two(
-    paulis: Letters, axes: Sequence[int], pivots: Sequence[int]
+    paulis: PauliArray, axes: Sequence[int], pivots: Sequence[int]
 ) -> list[CZLayer] | None:
     """The last two layers alone, if the anticommutes with ``axes`` are symmetric already."""
     others = [other_letter(axis) for axis in axes]
@@ -53,12 +52,12 @@ def _two_layers(
     reach_units = clear_z and symmetric_map(zs, gf2.add(xs, units), len(x_axes))
     if clear_z is None or reach_units is None:
         return None
-    return [_layer(z_axes, reach_units), _layer(x_axes, clear_z)]
+    return [CZLayer.from_matrix(z_axes, reach_units), CZLayer.from_matrix(x_axes, clear_z)]
 
 
-def _independent_axes(paulis: Letters) -> tuple[list[int], list[int]]:
+def _independent_axes(paulis: PauliArray) -> tuple[list[int], list[int]]:
     """Axes whose anticommutes with the Paulis are independent on some pivot qubits."""
-    size = len(paulis)
+    size = paulis.num_qubits
     with_z, with_x = (
         _anticommutation_rows(paulis, [Z] * size),
         _anticommutation_rows(paulis, [X] * size),
@@ -72,9 +71,9 @@ def _independent_axes(paulis: Letters) -> tuple[list[int], list[int]]:
     return axes, gf2.bits(span.pivots | rest.pivots)
 
 
-def graph_form(stabilizers: Letters) -> CZLayer:
+def graph_form(stabilizers: PauliArray) -> CZLayer:
     """One layer after which a full set of stabilizers describes a product state."""
-    size = len(stabilizers)
+    size = stabilizers.num_qubits
     axes, _ = _independent_axes(stabilizers)
     others = [other_letter(axis) for axis in axes]
     rows = symmetric_map(
@@ -82,12 +81,11 @@ def graph_form(stabilizers: Letters) -> CZLayer:
     )
     if rows is None:
         raise ValueError("The stabilizers must commute.")
-    return _layer(axes, rows)
+    return CZLayer.from_matrix(axes, rows)
 
 
-def _anticommutation_rows(paulis: Letters, axes: Sequence[int]) -> gf2.Matrix:
-    return gf2.pack(anticommutes(paulis, np.array(axes, np.uint8)[:, None]).T)
-
-
-def _layer(axes: Sequence[int], rows: gf2.Matrix) -> CZLayer:
-    return CZLayer(dict(enumerate(axes)), dict(enumerate(rows)))
+def _anticommutation_rows(paulis: PauliArray, axes: Sequence[int]) -> gf2.Matrix:
+    """For each Pauli, the qubits on which it anticommutes with the axes."""
+    axes_x = gf2.mask(qubit for qubit, axis in enumerate(axes) if axis != Z)
+    axes_z = gf2.mask(qubit for qubit, axis in enumerate(axes) if axis != X)
+    return [x & axes_z ^ z & axes_x for x, z in paulis.paulis()]

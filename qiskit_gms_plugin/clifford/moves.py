@@ -1,86 +1,111 @@
-"""The Clifford operations that one global gate performs, up to local gates."""
+"""The Cliffords that one global gate makes, up to local gates: CZ layers and transvections."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qiskit_gms_plugin.algebra import gf2, su2
-from qiskit_gms_plugin.algebra.ch_form import CHForm
-from qiskit_gms_plugin.algebra.pauli import (
-    Letters,
-    Pauli,
-    X,
-    Y,
-    anticommutes,
-    letter_at,
-    paulis_to_letters,
-    single,
+from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
+from qiskit_gms_plugin.algebra.pauli import Pauli, X, Y, letter_at
+from qiskit_gms_plugin.algebra.pauli_array import (
+    PauliArray,
+    Words,
+    bits_to_words,
+    masks_to_words,
+    words_to_bits,
+    words_to_masks,
 )
-from qiskit_gms_plugin.algebra.table import PauliTable
+from qiskit_gms_plugin.kernels import conjugation
 from qiskit_gms_plugin.program.angles import HALF_PI
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Angles, Cliques
 
 # The quarter turn, as a letter and a direction, that su2.TO_Z makes for each axis.
-_TURN_TO_Z = {X: (Y, -1), Y: (X, 1)}
+_ROTATION_TO_Z = {X: (Y, -1), Y: (X, 1)}
 
 
 class CZLayer:
-    """CZ gates and quarter turns about one axis on each qubit, given by a symmetric matrix.
+    """CZ and S gates about one axis on each qubit, given by a symmetric GF(2) matrix.
 
-    A Pauli that anticommutes with the axes on the qubits ``x`` gains the axes on ``rows @ x``.
+    Args:
+        axes: The axes as the words of one Pauli.
+        rows: The matrix, in words. Its diagonal holds the S gates.
     """
 
-    def __init__(self, axes: Mapping[int, int], rows: Mapping[int, int]) -> None:
-        self.rows = {qubit: row for qubit, row in rows.items() if row}
-        self.axes = {qubit: axes[qubit] for qubit in self.rows}
+    def __init__(self, axes: Words, rows: Words) -> None:
+        self._axes, self._rows = axes, rows
+
+    @classmethod
+    def from_matrix(cls, axes: Sequence[int], rows: Sequence[int]) -> CZLayer:
+        """From a letter and a mask for each qubit."""
+        letters = np.array(axes, np.uint8)
+        return cls(
+            bits_to_words(np.stack([letters & 1, letters >> 1])), masks_to_words(rows, len(rows))
+        )
+
+    @cached_property
+    def rows(self) -> dict[int, int]:
+        """The rows that are not zero, as masks by qubit."""
+        return {qubit: row for qubit, row in enumerate(words_to_masks(self._rows)) if row}
+
+    @cached_property
+    def axes(self) -> dict[int, int]:
+        """The letter of each qubit in ``rows``."""
+        x, z = words_to_masks(self._axes)
+        return {qubit: letter_at(x, z, qubit) for qubit in self.rows}
 
     @property
     def entangles(self) -> bool:
+        """Whether it has any CZ."""
         return any(row != 1 << qubit for qubit, row in self.rows.items())
+
+    @cached_property
+    def angles(self) -> Angles:
+        """Its couplings."""
+        edges = (zip(itertools.repeat(q), later) for q, later in self._later_neighbours.items())
+        return dict.fromkeys(itertools.chain.from_iterable(edges), HALF_PI)
+
+    def adjacency(self) -> NDArray[np.uint8]:
+        """The matrix of its CZ gates."""
+        matrix = words_to_bits(self._rows, len(self._rows))
+        np.fill_diagonal(matrix, 0)
+        return matrix
 
     @cached_property
     def _later_neighbours(self) -> dict[int, list[int]]:
         return {q: gf2.bits(row >> q + 1 << q + 1) for q, row in self.rows.items()}
 
-    @cached_property
-    def angles(self) -> Angles:
-        edges = (zip(itertools.repeat(q), later) for q, later in self._later_neighbours.items())
-        return dict.fromkeys(itertools.chain.from_iterable(edges), HALF_PI)
+    def conjugate(self, paulis: PauliArray) -> PauliArray:
+        """Unsigned Paulis after the layer."""
+        words = conjugation.after_cz_layer(paulis.words.data, self._axes.data, self._rows.data)
+        return PauliArray(words, paulis.num_qubits)
 
-    def move(self, letters: Letters) -> None:
-        """Conjugate unsigned Paulis in place."""
-        if not self.rows:
-            return
-        qubits = list(self.rows)
-        axes = np.array([self.axes[qubit] for qubit in qubits], np.uint8)[:, None]
-        matrix = gf2.unpack(list(self.rows.values()), len(letters))[:, qubits]
-        gained = matrix.astype(np.float32) @ anticommutes(letters[qubits], axes).astype(np.float32)
-        letters[qubits] ^= (gained.astype(np.int32) & 1).astype(np.uint8) * axes
-
-    def act_on(self, target: PauliTable | CHForm, direction: int = 1) -> None:
-        """Apply the exact unitary, or with ``direction`` -1 its inverse."""
-        basis = [(q, *_TURN_TO_Z[axis]) for q, axis in self.axes.items() if axis in _TURN_TO_Z]
+    def record(self, circuit: CliffordCircuit) -> None:
+        """Append the exact unitary to a Clifford circuit."""
+        basis = [(q, *_ROTATION_TO_Z[a]) for q, a in self.axes.items() if a in _ROTATION_TO_Z]
         for qubit, letter, turns in basis:
-            target.turn(*single(qubit, letter), turns)
-        target.cz(self._later_neighbours)
+            circuit.rotate_qubit(qubit, letter, turns)
         for qubit, row in self.rows.items():
+            circuit.cz(qubit, self._later_neighbours[qubit])
             if row >> qubit & 1:
-                target.turn(0, 1 << qubit, direction)
+                circuit.rotate(0, 1 << qubit, 1)
         for qubit, letter, turns in basis:
-            target.turn(*single(qubit, letter), -turns)
+            circuit.rotate_qubit(qubit, letter, -turns)
 
     def write(self, builder: Builder) -> None:
+        """Append the same unitary to a program."""
         builder.couple(self.angles, self.axes)
         builder.phase -= len(self.angles) % 8 * math.pi / 4
         for qubit, row in self.rows.items():
-            turns = 2 * (row >> qubit & 1) - row.bit_count()
-            builder.rotate(qubit, self.axes[qubit], turns % 8 * HALF_PI)
+            builder.rotate_clifford(
+                qubit, self.axes[qubit], 2 * (row >> qubit & 1) - row.bit_count()
+            )
 
 
 class Transvections:
@@ -92,27 +117,35 @@ class Transvections:
 
     @property
     def entangles(self) -> bool:
+        """Whether any Pauli acts on two qubits."""
         return bool(self.angles.groups)
 
-    def move(self, letters: Letters) -> None:
-        for x, z in self.paulis:
-            qubits = gf2.bits(x | z)
-            axes = paulis_to_letters([(x, z)], len(letters))[qubits]
-            odd = np.bitwise_xor.reduce(anticommutes(letters[qubits], axes), axis=0)
-            letters[qubits] ^= axes * odd
+    def conjugate(self, paulis: PauliArray) -> PauliArray:
+        """Unsigned Paulis after the rotations."""
+        axes = PauliArray.from_paulis(self.paulis, paulis.num_qubits)
+        words = conjugation.after_transvections(paulis.words.data, axes.words.data)
+        return PauliArray(words, paulis.num_qubits)
 
-    def act_on(self, target: PauliTable | CHForm, direction: int = 1) -> None:
+    def record(self, circuit: CliffordCircuit) -> None:
+        """Append the exact unitary to a Clifford circuit."""
         for x, z in self.paulis:
-            target.turn(x, z, -direction)
+            circuit.rotate(x, z, -1)
 
     def write(self, builder: Builder) -> None:
+        """Append the same unitary to a program."""
         axes = {q: letter_at(x, z, q) for x, z in self.paulis for q in gf2.bits(x | z)}
         builder.couple(self.angles, axes)
         for x, z in self.paulis:
             size = (x | z).bit_count()
             builder.phase += (2 - size - size * size) % 16 * math.pi / 8
             for qubit in gf2.bits(x | z):
-                builder.local(qubit, su2.rotation(su2.UNIT[axes[qubit]], -size % 8 * HALF_PI))
+                builder.rotate_clifford(qubit, axes[qubit], -size)
 
 
 Move = CZLayer | Transvections
+
+
+def with_letter(pauli: Pauli, qubit: int, letter: int) -> Pauli:
+    """A Pauli with the letter on one qubit replaced."""
+    x, z = pauli
+    return x & ~(1 << qubit) | (letter & 1) << qubit, z & ~(1 << qubit) | (letter >> 1) << qubit

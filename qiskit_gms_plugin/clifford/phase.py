@@ -1,13 +1,12 @@
-"""The global phase of Clifford programs, and their local gates as quarter turns."""
+"""The global phase between two Clifford programs, by simulating one and undoing the other."""
 
 from __future__ import annotations
 
 import math
 
-from qiskit_gms_plugin.algebra.ch_form import CHForm
+from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
 from qiskit_gms_plugin.algebra.local_clifford import gate_to_turns
-from qiskit_gms_plugin.algebra.pauli import single
-from qiskit_gms_plugin.program.angles import Rounding
+from qiskit_gms_plugin.program.angles import Tolerance
 from qiskit_gms_plugin.program.ops import Program, inverted
 from qiskit_gms_plugin.program.rotations import program_to_rotations
 
@@ -17,15 +16,15 @@ def phase_between(wanted: Program, made: Program) -> float:
     there_and_back = Program(
         made.num_qubits, [*wanted.ops, *inverted(made).ops], wanted.phase - made.phase
     )
-    sequence = program_to_rotations(there_and_back, Rounding())
-    state, phase = CHForm(made.num_qubits), float(sequence.phase)
+    sequence = program_to_rotations(there_and_back, Tolerance())
+    circuit, phase = CliffordCircuit(made.num_qubits), float(sequence.phase)
     for x, z, _, turns in sequence.rotations:
         if turns is None:
             raise ValueError("The programs must be Clifford.")
-        state.turn(x, z, turns)
+        circuit.rotate(x, z, turns)
     for qubit, gate in enumerate(sequence.last_gates):
         steps, negated = gate_to_turns(gate)
         phase += math.pi * negated
         for letter, count in steps:
-            state.turn(*single(qubit, letter), count)
-    return phase + state.phase_of_zero_state()
+            circuit.rotate_qubit(qubit, letter, count)
+    return phase + circuit.zero_state_phase()

@@ -1,6 +1,6 @@
 """Any Clifford in at most 2n + 1 transvections, each one targeted gate.
 
-Tableaux are as in ``clifford_to_cz_layers``.
+Tableaux are as in ``cz_layers``.
 """
 
 from __future__ import annotations
@@ -9,78 +9,71 @@ import random
 
 import numpy as np
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import Letters, letters_to_paulis
-from qiskit_gms_plugin.clifford.axis_search import all_images
-from qiskit_gms_plugin.clifford.moves import Transvections
-from qiskit_gms_plugin.clifford.pivots import Pivots, pivots_of, weight_changes
-
-_MOST_SOURCES = 16
-_MOST_CELLS = 1 << 14
+from qiskit_gms_plugin.algebra.pauli import letter_at
+from qiskit_gms_plugin.algebra.pauli_array import PauliArray
+from qiskit_gms_plugin.clifford.moves import Transvections, with_letter
+from qiskit_gms_plugin.kernels import greedy
 
 
 def clifford_to_transvections(
-    tableau: Letters, permute: bool, limit: float
+    tableau: PauliArray, permute: bool, most: float
 ) -> list[Transvections] | None:
-    """Transvections of which at most ``limit`` entangle, or None if none are found."""
-    if (moves := _qubit_by_qubit(tableau, permute, limit)) is not None or permute:
+    """Moves that make a tableau local, of which at ``most`` entangle; None if none are found."""
+    if (moves := _qubit_by_qubit(tableau, permute, most)) is not None or permute:
         return moves
     moves = _by_fixed_space(tableau)
-    return moves if sum(move.entangles for move in moves) <= limit else None
+    return moves if sum(move.entangles for move in moves) <= most else None
 
 
-def _qubit_by_qubit(tableau: Letters, permute: bool, limit: float) -> list[Transvections] | None:
+def _qubit_by_qubit(tableau: PauliArray, permute: bool, most: float) -> list[Transvections] | None:
     """Make one image of a qubit local, then the other, keeping all the rest light."""
-    size = len(tableau)
-    images = all_images(tableau)
-    own_wire = np.arange(3 * size) // 3
-    weights = np.count_nonzero(images, axis=0)
-    price = np.sqrt(np.arange(size + 1))
+    size, images = tableau.num_qubits, tableau.with_y_images()
+    everyone = np.arange(3 * size)
+    own_wire = everyone // 3
+    own_word, own_bit = own_wire >> 6, np.uint64(1) << (own_wire & 63).astype(np.uint64)
+    urgency, prices = np.ones(3 * size), np.sqrt(np.arange(size + 2))
     moves: list[Transvections] = []
     while True:
-        usable = np.ones(3 * size, bool) if permute else images[own_wire, np.arange(3 * size)] != 0
+        weights = images.weights()
+        usable = (images.words[everyone, :, own_word].T & own_bit).any(axis=0) | permute
         local = (usable & (weights == 1)).reshape(size, 3)
         if (finished := local.all(axis=1)).all():
             return moves
         usable &= ~finished[own_wire]
-        if len(moves) >= limit or not usable.any():
+        if len(moves) >= most or not usable.any():
             return None
+        allowed = np.zeros((tuning.CLIFFORD_SOURCES, size, 4), bool)
         if (halfway := np.flatnonzero(local.any(axis=1) & ~finished)).size:
-            columns = 3 * halfway + local[halfway].argmax(axis=1)
-            pivots = _finishing(images, columns, weights)
+            # Only the option about a qubit's local image keeps that, and localises its partner.
+            kept = 3 * halfway + local[halfway].argmax(axis=1)
+            partners = kept - kept % 3 + (kept + 1) % 3
+            order = np.argsort(weights[partners], kind="stable")
+            order = np.concatenate([order[:7], order[7:][-1:]])
+            sources = partners[order]
+            for place, (x, z) in enumerate(images[kept[order]].paulis()):
+                wire = gf2.lowest(x | z)
+                allowed[place, wire, letter_at(x, z, wire)] = True
         else:
-            lightest = np.flatnonzero(usable)[
-                np.argsort(weights[usable], kind="stable")[:_MOST_SOURCES]
-            ]
-            pivots = pivots_of(images, lightest)
-            if not permute:
-                pivots = pivots.subset(np.flatnonzero(pivots.qubit == lightest[pivots.source] // 3))
-            options = len(pivots.qubit)
-            pivots = pivots.subset(np.arange(0, options, 1 + options * size // _MOST_CELLS))
-        affected = np.flatnonzero(images[images[:, pivots.columns].any(axis=1)].any(axis=0))
-        narrowed = pivots._replace(columns=np.searchsorted(affected, pivots.columns))
-        after = weights[affected] + weight_changes(images[:, affected], narrowed, star=False)
-        best = int(price[after].sum(axis=1).argmin())
-        moves.append(Transvections([pivots.transvection(images, best)]))
-        moves[-1].move(images)
-        weights[affected] = after[best]
+            lightest = np.argsort(weights[usable], kind="stable")[: tuning.CLIFFORD_SOURCES]
+            sources = everyone[usable][lightest]
+            allowed[np.arange(len(sources)), slice(None) if permute else sources // 3] = True
+        gains = greedy.transvection_gains(
+            images.words.data, urgency.data, prices.data, size, sources.astype(np.intc).data
+        )
+        gains[~allowed[: len(sources)]] = -np.inf
+        place, pivot, axis = map(int, np.unravel_index(gains.argmax(), gains.shape))
+        (source,) = images[sources[place : place + 1]].paulis()
+        moves.append(Transvections([with_letter(source, pivot, axis)]))
+        images = moves[-1].conjugate(images)
 
 
-def _finishing(images: Letters, local_columns: np.ndarray, weights: np.ndarray) -> Pivots:
-    """For qubits with one local image, the option that keeps it and localises the other."""
-    partners = local_columns - local_columns % 3 + (local_columns + 1) % 3
-    order = np.argsort(weights[partners], kind="stable")
-    if len(order) > 8:
-        order = np.concatenate([order[:7], order[-1:]])
-    local = images[:, local_columns[order]]
-    return Pivots(partners[order], np.arange(len(order)), local.argmax(axis=0), local.max(axis=0))
-
-
-def _by_fixed_space(tableau: Letters) -> list[Transvections]:
-    """Each step along ``x + Mx``, for an ``x`` that anticommutes with ``Mx``, fixes one more vector."""
-    size = len(tableau)
+def _by_fixed_space(tableau: PauliArray) -> list[Transvections]:
+    """Each step along ``x + Mx``, where ``x`` and ``Mx`` anticommute, fixes one more vector."""
+    size = tableau.num_qubits
     low = (1 << size) - 1
-    paulis = letters_to_paulis(tableau)
+    paulis = tableau.paulis()
     images = [x | z << size for x, z in paulis[0::2] + paulis[1::2]]
     units = gf2.identity(2 * size)
     rng = random.Random(size)

@@ -13,6 +13,7 @@ from qiskit.circuit import Clbit, IfElseOp, Measure, QuantumCircuit, Qubit, Rese
 
 from qiskit_gms_plugin.algebra.pauli import Z
 from qiskit_gms_plugin.controlled.constructions import (
+    exact_star,
     parity_phases,
     parity_subsets,
     weight_bits,
@@ -24,6 +25,7 @@ from qiskit_gms_plugin.program.ops import Fence
 
 
 def adaptive_ancillas(size: int) -> int:
+    """The ancillas for a phase on ``size`` qubits."""
     return (1 << weight_bits(size)) - 1
 
 
@@ -37,7 +39,7 @@ def write_adaptive(
     """The phase on the all-ones state. ``clbits`` gains a bit for each ancilla that it lacks."""
     count = weight_bits(len(data))
     bits = ancillas[:count]
-    builder.extend(weight_step(builder.num_qubits, data, bits, uniform=False))
+    builder.extend(weight_step(builder.num_qubits, data, bits, exact_star))
     held = dict(zip(parity_subsets(bits, 2), ancillas[count:], strict=True))
     builder.cx_layer([(qubit, ancilla) for subset, ancilla in held.items() for qubit in subset])
     parity_phases(builder, bits, held, angle)
@@ -59,7 +61,7 @@ def _measure_out(
     for index, angle in enumerate(corrections.values()):
         body.rz(angle, index)
     builder.h(ancilla)
-    builder.append(Fence("measure", [ancilla], outcome, (Measure(), outcome)))
-    builder.append(Fence("reset", [ancilla], [], (Reset(), [])))
+    builder.append(Fence("measure", [ancilla], outcome, Measure(), outcome))
+    builder.append(Fence("reset", [ancilla], [], Reset()))
     correct = IfElseOp((outcome[0], True), body)
-    builder.append(Fence("if_else", list(corrections), outcome, (correct, outcome)))
+    builder.append(Fence("if_else", list(corrections), outcome, correct, outcome))

@@ -5,12 +5,8 @@ from __future__ import annotations
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
+from qiskit_gms_plugin.checks import MAX_GATES, MAX_NESTING, MAX_QUBITS
 from qiskit_gms_plugin.device.instructions import is_library_operation, is_simulator_instruction
-from qiskit_gms_plugin.hardware.trap import MAX_QUBITS
-
-MAX_CLBITS = 1_000_000
-MAX_GATES = 10_000_000
-MAX_NESTING = 100
 
 
 def check_limits(circuit: QuantumCircuit) -> None:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
 
+from qiskit_gms_plugin.checks import require_choice
 from qiskit_gms_plugin.device.target import GMSTarget
 from qiskit_gms_plugin.extras import import_extra
-from qiskit_gms_plugin.hardware.trap import require_choice
+from qiskit_gms_plugin.hardware.cost import OBJECTIVES
+from qiskit_gms_plugin.hardware.trap import Trap
+from qiskit_gms_plugin.program.angles import Tolerance
 from qiskit_gms_plugin.search.portfolio import STRATEGIES
 
 
@@ -40,7 +44,7 @@ class Options:
         require_choice("strategy", self.strategy, tuple(STRATEGIES))
         if self.strategy.startswith("zx"):
             import_extra("pyzx", "zx", f"strategy={self.strategy!r}")
-        require_choice("objective", self.objective, ("count", "error"))
+        require_choice("objective", self.objective, OBJECTIVES)
         require_choice("preserve", self.preserve, ("unitary", "state", "counts"))
         seed = self.seed_transpiler
         if seed is not None and (not isinstance(seed, numbers.Integral) or seed < 0):
@@ -56,8 +60,13 @@ class Options:
             )
 
     @property
-    def infidelity_per_rotation(self) -> float:
-        """As in Qiskit, a degree of None means as much as the device errs anyway."""
-        if self.approximation_degree is None:
-            return self.target.errors.local_error if isinstance(self.target, GMSTarget) else 0.0
-        return 1.0 - self.approximation_degree
+    def opaque_names(self) -> Collection[str]:
+        """The instructions that the target runs, whether or not they have a definition."""
+        return () if self.target is None else self.target.operation_names
+
+    def tolerance(self, trap: Trap) -> Tolerance:
+        """What may be rounded. As in Qiskit, a degree of None is as much as the device errs."""
+        if self.approximation_degree is not None:
+            return Tolerance.for_infidelity(1.0 - self.approximation_degree)
+        is_known = isinstance(self.target, GMSTarget)
+        return Tolerance.for_infidelity(trap.errors.local_error if is_known else 0.0)

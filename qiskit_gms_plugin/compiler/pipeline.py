@@ -1,10 +1,12 @@
-"""Compiles one circuit: read it, let the strategies compete, and write the winner."""
+"""The path of one circuit: read, recognise, expand, search, lower, score, emit.
+
+The three steps in the middle take turns on each candidate, in ``search.portfolio``.
+"""
 
 from __future__ import annotations
 
 import gc
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,40 +14,36 @@ from typing import NamedTuple
 from qiskit.circuit import (
     CONTROL_FLOW_OP_NAMES,
     ClassicalRegister,
-    Clbit,
+    Operation,
     Parameter,
     QuantumCircuit,
     QuantumRegister,
-    Qubit,
 )
-from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CircuitTooWideForTarget
 
-from qiskit_gms_plugin.compiler.high_level import HighLevelExpander
+from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.compiler.binding import with_bindable_couplings
+from qiskit_gms_plugin.compiler.emit import emit
+from qiskit_gms_plugin.compiler.expand import Ancillas, Expansion, expansions
 from qiskit_gms_plugin.compiler.limits import check_limits
 from qiskit_gms_plugin.compiler.options import Options
-from qiskit_gms_plugin.compiler.reader import Reader
-from qiskit_gms_plugin.compiler.writer import write_program
-from qiskit_gms_plugin.device.binding import with_bindable_gates
+from qiskit_gms_plugin.compiler.read import Reader
+from qiskit_gms_plugin.compiler.recognise import recognise
 from qiskit_gms_plugin.device.definitions import unrolled_by_qiskit
 from qiskit_gms_plugin.device.instructions import NON_GATES, WHOLE_STATE_INSTRUCTIONS
-from qiskit_gms_plugin.device.resources import count_resources
-from qiskit_gms_plugin.device.target import hardware_of
-from qiskit_gms_plugin.hardware.trap import Hardware
-from qiskit_gms_plugin.program.angles import Rounding
+from qiskit_gms_plugin.hardware.cost import CostModel
+from qiskit_gms_plugin.hardware.native import NativeProgram
+from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.program.layers import merge_into_layers
-from qiskit_gms_plugin.program.ops import Fence, Program
+from qiskit_gms_plugin.program.ops import Adder, Fence, MultiControlled, Op, Program, WideGate
 from qiskit_gms_plugin.rewrites.zero_state import without_unobserved
-from qiskit_gms_plugin.search.portfolio import compile_program
-from qiskit_gms_plugin.search.ranking import Ranking
+from qiskit_gms_plugin.search.portfolio import search
 from qiskit_gms_plugin.search.settings import Settings
 
-# No strategy makes up for starting this many times deeper than another reading ends.
-_HOPELESS = 12
-
 _PRESERVE = ("unitary", "state", "counts")
-_SPANNING = CONTROL_FLOW_OP_NAMES | {"break_loop", "continue_loop"}
+_CONTROL_FLOW = CONTROL_FLOW_OP_NAMES | {"break_loop", "continue_loop"}
 
 
 class Compiled(NamedTuple):
@@ -55,55 +53,192 @@ class Compiled(NamedTuple):
     permutation: Sequence[int] | None
 
 
-class _Reading(NamedTuple):
-    program: Program
-    clbits: Sequence[Clbit] = ()
-
-
 def compile_circuit(
-    circuit: QuantumCircuit, options: Options, clean: Sequence[int] = ()
+    circuit: QuantumCircuit, trap: Trap, options: Options, clean: Sequence[int] = ()
 ) -> Compiled:
-    """``clean`` are qubits of the circuit that are idle and start in zero."""
+    """A circuit in a trap's gates. ``clean`` are qubits of it that are idle and start in zero.
+
+    Raises:
+        TranspilerError: If it is too wide or too large, or has a gate without a definition.
+    """
     check_limits(circuit)
-    # The searches are heuristics, so a freer problem can end worse. The stricter ones compete.
-    kinds = _PRESERVE[: _PRESERVE.index(options.preserve) + 1]
-    results = [_preserving(circuit, replace(options, preserve=kind), clean) for kind in kinds[::-1]]
-
-    def cost(result: Compiled) -> tuple[float, float]:
-        errors = hardware_of(options.target, 0).errors
-        found = count_resources(dag_to_circuit(result.dag, copy_operations=False), errors)
-        if options.objective == "count":
-            return found.global_gates, found.total_coupling
-        return -found.success, found.global_gates
-
-    return results[0] if len(results) == 1 else min(results, key=cost)
-
-
-def _preserving(circuit: QuantumCircuit, options: Options, clean: Sequence[int]) -> Compiled:
-    hardware = hardware_of(options.target, circuit.num_qubits)
-    if circuit.num_qubits > hardware.num_qubits:
+    if circuit.num_qubits > trap.num_qubits:
         raise CircuitTooWideForTarget(
             f"The circuit has {circuit.num_qubits} qubits and the device only "
-            f"{hardware.num_qubits}. Use a wider GMSTarget."
+            f"{trap.num_qubits}. Use a wider GMSTarget."
         )
-    if options.preserve != "unitary":
-        busy = {qubit for item in circuit.data for qubit in item.qubits}
-        clean = [index for index, qubit in enumerate(circuit.qubits) if qubit not in busy]
-    if options.qubits_initially_zero:
-        clean = [*clean, *range(circuit.num_qubits, hardware.num_qubits)]
+    with _collector_paused():
+        program, clbits = compile_to_program(circuit, trap, options, clean)
+        dag = circuit_to_dag(circuit.copy_empty_like())
+        if extra := program.num_qubits - circuit.num_qubits:
+            dag.add_qreg(QuantumRegister(extra, _unused_name("ancilla", dag)))
+        if clbits:
+            dag.add_creg(ClassicalRegister(name=_unused_name("gms_feed_forward", dag), bits=clbits))
+        emit(trap.to_native(program), dag, set(circuit.parameters))
+    return Compiled(dag, program.permutation)
+
+
+def compile_to_program(
+    circuit: QuantumCircuit, trap: Trap, options: Options, clean: Sequence[int] = ()
+) -> Expansion:
+    """Every step but the last: the legal program of the best score."""
+    width = trap.width_for(circuit.num_qubits)
     settings = Settings(
-        hardware,
+        CostModel(trap, options.objective, width),
         level=options.optimization_level,
         strategy=options.strategy,
-        objective=options.objective,
         permute=options.permute and options.optimization_level >= 2,
-        spectators=hardware.addressing == "untargeted" and hardware.num_qubits > circuit.num_qubits,
-        starts_in_zero=options.preserve != "unitary",
+        spectators=trap.couples_all_ions and width > circuit.num_qubits,
         seed=int(options.seed_transpiler or 0),
-        rounding=Rounding(options.infidelity_per_rotation),
+        tolerance=options.tolerance(trap),
     )
-    with _collector_paused():
-        return _compile(circuit, options, settings, clean, set(circuit.parameters))
+    path = _Path(options, set(circuit.parameters))
+    spare = range(circuit.num_qubits, trap.num_qubits) if options.qubits_initially_zero else ()
+    results = []
+    # The searches are heuristics, so a freer problem can end worse. The stricter ones compete.
+    for preserve in _PRESERVE[_PRESERVE.index(options.preserve) :: -1]:
+        idle = clean if preserve == "unitary" else _idle_qubits(circuit)
+        own = replace(settings, starts_in_zero=preserve != "unitary")
+        ancillas = Ancillas([*idle, *spare], options.adaptive)
+        results.append(path.compile(circuit, own, ancillas, only_counts=preserve == "counts"))
+    return _best(results, settings.cost)
+
+
+class _Path:
+    """Takes a circuit, and each body of its control flow, from reading to its best score."""
+
+    def __init__(self, options: Options, unbound: Collection[Parameter]) -> None:
+        self._options, self._unbound = options, unbound
+
+    def compile(
+        self,
+        circuit: QuantumCircuit,
+        settings: Settings,
+        ancillas: Ancillas,
+        only_counts: bool = False,
+    ) -> Expansion:
+        num_bodies = sum(
+            len(item.operation.blocks) for item in circuit.data if item.is_control_flow()
+        )
+        # The bodies share one half of what may be rounded.
+        settings = replace(settings, tolerance=settings.tolerance.share(0.5 if num_bodies else 1.0))
+        inner = replace(
+            settings,
+            permute=False,
+            starts_in_zero=False,
+            effort=tuning.BODY_EFFORT,
+            tolerance=settings.tolerance.share(1 / max(num_bodies, 1)),
+        )
+        bodies: dict[int, tuple[Operation, list[NativeProgram]]] = {}
+
+        def prepared(expansion: Expansion) -> Expansion:
+            program = self._with_fences_ready(expansion.program, inner, bodies)
+            return expansion._replace(
+                program=without_unobserved(program) if only_counts else program
+            )
+
+        ours, qiskits = self._expansions(circuit, settings, ancillas)
+        finalists = list(map(prepared, ours))
+        if len(finalists) > 1:
+            trial = replace(settings, level=2, strategy="auto", effort=tuning.TRIAL_EFFORT)
+            tried = [_searched(each, trial) for each in finalists]
+            finalists = [finalists[tried.index(_best(tried, settings.cost))]]
+        results = [_searched(finalists[0], settings)]
+        if qiskits is not None:
+            ours_end = results[0].program.num_gates() + 4
+            rival = prepared(qiskits)
+            if (
+                merge_into_layers(rival.program).num_gates()
+                <= tuning.HOPELESS_EXPANSION_FACTOR * ours_end
+            ):
+                results.append(_searched(rival, settings))
+        return _best(results, settings.cost)
+
+    def _expansions(
+        self, circuit: QuantumCircuit, settings: Settings, ancillas: Ancillas
+    ) -> tuple[list[Expansion], Expansion | None]:
+        """The circuit with our constructions and, if it has a use for them, with Qiskit's."""
+        options, width = self._options, settings.trap.width_for(circuit.num_qubits)
+        reader = Reader(settings.tolerance, options.opaque_names, options.hls_config)
+        as_read = reader.read(circuit, width)
+        program = recognise(as_read, reader.read_definition)
+
+        def open_gate(operation: Operation) -> Program:
+            return recognise(reader.read_definition(operation), reader.read_definition)
+
+        ours = list(expansions(program, settings.cost, ancillas, open_gate))
+        is_wider = ours[0].program.num_qubits > width
+        if settings.level == 0 or not (
+            is_wider or any(map(_has_rival, [*as_read.ops, *program.ops]))
+        ):
+            return ours, None
+        unrolled = unrolled_by_qiskit(circuit, options.hls_config)
+        plain = Reader(settings.tolerance, options.opaque_names, keep_wide=False)
+        return ours, Expansion(plain.read(unrolled, width))
+
+    def _with_fences_ready(
+        self,
+        program: Program,
+        settings: Settings,
+        bodies: dict[int, tuple[Operation, list[NativeProgram]]],
+    ) -> Program:
+        """The program with its bodies compiled, and each fence on every qubit that it reaches."""
+        if Fence not in map(type, program.ops):
+            return program
+        trap, ops = settings.trap, []
+        for op in program.ops:
+            if isinstance(op, Fence):
+                reaches_all = op.name in _CONTROL_FLOW and trap.width_for(len(op.qubits)) > len(
+                    op.qubits
+                )
+                if reaches_all or op.name in WHOLE_STATE_INSTRUCTIONS:
+                    op = op._replace(
+                        qubits=list(dict.fromkeys([*op.qubits, *range(program.num_qubits)]))
+                    )
+                if blocks := getattr(op.payload, "blocks", ()):
+                    if id(op.payload) not in bodies:
+                        bodies[id(op.payload)] = (
+                            op.payload,
+                            [self._body(b, settings) for b in blocks],
+                        )
+                    op = op._replace(bodies=bodies[id(op.payload)][1])
+            ops.append(op)
+        return replace(program, ops=ops)
+
+    def _body(self, block: QuantumCircuit, settings: Settings) -> NativeProgram:
+        program = self.compile(block, settings, Ancillas(())).program
+        return settings.trap.to_native(with_bindable_couplings(program, self._unbound))
+
+
+def _searched(expansion: Expansion, settings: Settings) -> Expansion:
+    fences = {op.name for op in expansion.program.ops if type(op) is Fence}
+    # An instruction that we do not know may depend on which wire a qubit is on.
+    permute = settings.permute and fences <= _CONTROL_FLOW | NON_GATES
+    return expansion._replace(program=search(expansion.program, replace(settings, permute=permute)))
+
+
+def _best(results: Sequence[Expansion], cost: CostModel) -> Expansion:
+    if len(results) == 1:
+        return results[0]
+    return min(results, key=lambda each: (cost.score(each.program), each.program.num_qubits))
+
+
+def _has_rival(op: Op) -> bool:
+    """Whether Qiskit would write an op otherwise than by its definition, and perhaps better."""
+    return isinstance(op, Adder) or (
+        isinstance(op, WideGate | MultiControlled) and len(op.qubits) > 3
+    )
+
+
+def _idle_qubits(circuit: QuantumCircuit) -> list[int]:
+    busy = {qubit for item in circuit.data for qubit in item.qubits}
+    return [index for index, qubit in enumerate(circuit.qubits) if qubit not in busy]
+
+
+def _unused_name(name: str, dag: DAGCircuit) -> str:
+    while name in dag.qregs or name in dag.cregs:
+        name += "_"
+    return name
 
 
 @contextmanager
@@ -116,95 +251,3 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def _compile(
-    circuit: QuantumCircuit,
-    options: Options,
-    settings: Settings,
-    clean: Sequence[int],
-    unbound: set[Parameter],
-) -> Compiled:
-    hardware = settings.hardware
-    ranking = Ranking(settings)
-    for reading in _readings(circuit, options, settings, clean):
-        spanning = {*WHOLE_STATE_INSTRUCTIONS, *(_SPANNING if hardware.touches_all else ())}
-        program = _on_all_qubits(reading.program, spanning)
-        if options.preserve == "counts":
-            program = without_unobserved(program)
-        if ranking.limit < math.inf and merge_into_layers(program).num_gates() > _HOPELESS * (
-            ranking.limit + 4
-        ):
-            continue
-        # An instruction that we do not know may depend on which wire a qubit is on.
-        known = all(op.name in _SPANNING | NON_GATES for op in program.ops if type(op) is Fence)
-        result = compile_program(program, replace(settings, permute=settings.permute and known))
-        ranking.enter(result)
-        if ranking.best is result:
-            clbits = reading.clbits
-    best = ranking.best
-
-    inner_options = replace(options, preserve="unitary", adaptive=False)
-    inner_settings = replace(settings, permute=False, starts_in_zero=False, effort=0.25)
-
-    def compile_body(body: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit:
-        if hardware.touches_all:
-            body = body.copy()
-            body.add_bits([Qubit() for _ in range(hardware.num_qubits - body.num_qubits)])
-        compiled = _compile(body, inner_options, inner_settings, (), unbound)
-        return with_bindable_gates(
-            dag_to_circuit(compiled.dag, copy_operations=False), qubits, unbound
-        )
-
-    dag = circuit_to_dag(circuit.copy_empty_like())
-    if extra := best.num_qubits - circuit.num_qubits:
-        dag.add_qreg(QuantumRegister(extra, _unused_name("ancilla", dag)))
-    if clbits:
-        dag.add_creg(ClassicalRegister(name=_unused_name("gms_feed_forward", dag), bits=clbits))
-    write_program(best, hardware, dag, compile_body)
-    return Compiled(dag, best.permutation)
-
-
-def _readings(
-    circuit: QuantumCircuit, options: Options, settings: Settings, clean: Sequence[int]
-) -> list[_Reading]:
-    """The circuit with our constructions and, if it has a use for them, with Qiskit's."""
-    hardware = settings.hardware
-    width = hardware.num_qubits if hardware.touches_all else circuit.num_qubits
-    opaque = options.target.operation_names if options.target is not None else ()
-    expander = HighLevelExpander(hardware, width, clean, options.adaptive)
-    reader = Reader(
-        max([width - 1, *clean]) + 1, settings.rounding, opaque, expander, options.hls_config
-    )
-    program = reader.read(circuit)
-    program = replace(program, num_qubits=max([width - 1, *expander.ancillas]) + 1)
-    readings = [_Reading(program, list(expander.clbits.values()))]
-    if expander.has_rival and settings.level > 0:
-        unrolled = unrolled_by_qiskit(circuit, options.hls_config)
-        readings.append(_Reading(Reader(width, settings.rounding, opaque).read(unrolled)))
-    return readings
-
-
-def _on_all_qubits(program: Program, names: set[str]) -> Program:
-    """The program with the named fences widened, their own qubits first."""
-    everyone = range(program.num_qubits)
-    ops = [
-        op._replace(qubits=list(dict.fromkeys([*op.qubits, *everyone])))
-        if isinstance(op, Fence) and op.name in names
-        else op
-        for op in program.ops
-    ]
-    return replace(program, ops=ops)
-
-
-def _unused_name(name: str, dag: DAGCircuit) -> str:
-    while name in dag.qregs or name in dag.cregs:
-        name += "_"
-    return name
-
-
-def program_to_circuit(program: Program, hardware: Hardware) -> QuantumCircuit:
-    """A legal program without fences as a circuit."""
-    dag = circuit_to_dag(QuantumCircuit(program.num_qubits))
-    write_program(program, hardware, dag, lambda body, _: body)
-    return dag_to_circuit(dag, copy_operations=False)

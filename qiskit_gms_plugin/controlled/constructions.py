@@ -8,17 +8,35 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Z
 from qiskit_gms_plugin.dense.phase_polynomial import write_phase_polynomial
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Cliques, Program, inverted, pair
+from qiskit_gms_plugin.program.ops import Angles, Cliques, Program, coupled_qubits, inverted, pair
 
 Writer = Callable[[Builder, Sequence[int], Sequence[int], Angle], None]
 """Takes the builder, the data qubits, the clean ancillas and the angle."""
+
+Star = Callable[[Sequence[int], int, float, int], Angles]
+"""Couples data qubits to a target by an angle, in a program of some width, and perhaps more."""
+
+
+def exact_star(data: Sequence[int], target: int, angle: float, _width: int) -> Angles:
+    """Just the couplings that are asked for."""
+    return {pair(qubit, target): angle for qubit in data}
+
+
+def clique_star(data: Sequence[int], target: int, angle: float, _width: int) -> Angles:
+    """One uniform gate. It also couples the data, which cancels when the step is undone."""
+    return Cliques([[*data, target]], angle)
+
+
+def two_clique_star(data: Sequence[int], target: int, angle: float, width: int) -> Angles:
+    """The same, with all spectators coupled to each other too: two echoes on a whole register."""
+    return Cliques([[*data, target], set(range(width)).difference(data, [target])], angle)
 
 
 def weight_bits(size: int) -> int:
@@ -37,6 +55,7 @@ def by_polynomial(builder: Builder, data: Sequence[int], _: Sequence[int], angle
 
 
 def parity_subsets(data: Sequence[int], lightest: int) -> list[tuple[int, ...]]:
+    """The subsets of at least ``lightest`` qubits."""
     sizes = range(lightest, len(data) + 1)
     return [subset for size in sizes for subset in itertools.combinations(data, size)]
 
@@ -58,6 +77,7 @@ def parity_phases(
 def by_parities(
     lightest: int, builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle
 ) -> None:
+    """Two gates, with an ancilla for the parity of each subset of ``lightest`` qubits or more."""
     held = dict(zip(parity_subsets(data, lightest), ancillas, strict=False))
     gates = [(qubit, ancilla) for subset, ancilla in held.items() for qubit in subset]
     builder.cx_layer(gates)
@@ -87,51 +107,45 @@ def in_three_gates(
     builder.couple(Cliques([everyone], -HALF_PI), axes)
 
 
-def weight_step(width: int, data: Sequence[int], bits: Sequence[int], uniform: bool) -> Program:
+def weight_step(width: int, data: Sequence[int], bits: Sequence[int], star: Star) -> Program:
     """Leaves the ``bits`` all one if the data are, and otherwise one of them surely zero.
 
     Bit ``q`` turns about X by ``pi / 2^q`` for each zero among the data.
     """
     builder = Builder(width)
     for power, bit in enumerate(bits):
-        _turn_for_each_zero(builder, data, bit, math.pi / 2**power, uniform)
+        _rotate_for_each_zero(builder, data, bit, math.pi / 2**power, star)
         builder.rotate(bit, X, math.pi)
     return builder.build()
 
 
-def _turn_for_each_zero(
-    builder: Builder,
-    data: Sequence[int],
-    target: int,
-    angle: float,
-    uniform: bool,
-    spectators: Collection[int] = (),
+def _rotate_for_each_zero(
+    builder: Builder, data: Sequence[int], target: int, angle: float, star: Star
 ) -> None:
-    """A uniform gate also couples the data to each other, which cancels when the turn is undone."""
     half = angle / 2
-    star = {pair(qubit, target): half for qubit in data}
-    edges = Cliques([[*data, target], spectators], half) if uniform else star
-    builder.couple(edges, dict.fromkeys([*data, *spectators], Z) | {target: X})
+    edges = star(data, target, half, builder.num_qubits)
+    builder.couple(edges, dict.fromkeys(coupled_qubits(edges), Z) | {target: X})
     builder.rotate(target, X, len(data) * half)
 
 
 def by_weight(
     inner: Writer,
-    uniform: bool,
+    star: Star,
     builder: Builder,
     data: Sequence[int],
     ancillas: Sequence[int],
     angle: Angle,
 ) -> None:
+    """Record the Hamming weight in a few ancillas, apply ``inner`` to those, and undo that."""
     count = weight_bits(len(data))
-    step = weight_step(builder.num_qubits, data, ancillas[:count], uniform)
+    step = weight_step(builder.num_qubits, data, ancillas[:count], star)
     builder.extend(step)
     inner(builder, ancillas[:count], ancillas[count:], angle)
     builder.extend(inverted(step))
 
 
 def controlled_rz(
-    addressing: str, builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle
+    star: Star, builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle
 ) -> None:
     """Nested echoes, in ``2^p`` gates for up to ``2^p - 1`` controls.
 
@@ -142,15 +156,9 @@ def controlled_rz(
     *controls, target = data
     bits = weight_bits(len(controls))
     turns = [sum(math.pi / 2**q for q in range(bits) if step >> q & 1) for step in range(1 << bits)]
-    # The turns sum to zero, so spectators may be coupled to each other as well.
-    spectators = (
-        set(range(builder.num_qubits)).difference(data) if addressing == "untargeted" else ()
-    )
     for before, after in itertools.pairwise([*turns, 0.0]):
         builder.rotate(target, Z, angle / len(turns))
-        _turn_for_each_zero(
-            builder, controls, target, after - before, addressing != "programmable", spectators
-        )
+        _rotate_for_each_zero(builder, controls, target, after - before, star)
 
 
 def by_cascade(
@@ -161,6 +169,7 @@ def by_cascade(
     _: Sequence[int],
     angle: Angle,
 ) -> None:
+    """A controlled ``rotation`` of the last qubit, and ``rest`` for the others' half phase."""
     rotation(builder, data, (), angle)
     rest(builder, data[:-1], (), angle / 2)
 
@@ -176,6 +185,7 @@ def by_groups(
     ancillas: Sequence[int],
     angle: Angle,
 ) -> None:
+    """AND ``count`` groups into ancillas by ``each``, apply ``rest`` to what is left, and undo."""
     ands, helpers = ancillas[:count], ancillas[count:]
     step = Builder(builder.num_qubits)
     for index, target in enumerate(ands):

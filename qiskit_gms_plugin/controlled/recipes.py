@@ -1,4 +1,4 @@
-"""Combines the constructions of ``multi_controlled`` into the cheapest that fits."""
+"""Combines the constructions of a multiply-controlled phase into recipes that fit the ancillas."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.controlled.constructions import (
+    Star,
     Writer,
     by_cascade,
     by_groups,
@@ -15,99 +17,115 @@ from qiskit_gms_plugin.controlled.constructions import (
     by_polynomial,
     by_weight,
     controlled_rz,
+    exact_star,
     in_three_gates,
     weight_bits,
 )
-from qiskit_gms_plugin.hardware.trap import Hardware
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
 
-_WIDEST_POLYNOMIAL = 8
-_WIDEST_GROUPED = 63
-_LONGEST_CASCADE = 100
-
 
 class Recipe(NamedTuple):
-    """``gates`` is exact for programmable and targeted gates of any angle, else a guide."""
+    """A way to put a phase on the all-ones state of some qubits.
+
+    Attributes:
+        gates: The global gates that it takes, as far as its ``Toolkit`` can tell.
+        ancillas: The ancillas that it needs.
+        write: Appends it to a program.
+    """
 
     gates: int
     ancillas: int
     write: Writer
 
 
-class _Trap(NamedTuple):
-    addressing: str
-    fixed: bool
+class Toolkit(NamedTuple):
+    """What the constructions may count on. Each kind of trap has one.
+
+    Attributes:
+        star: Couples one qubit to many, in a step that is later undone.
+        echo_star: The same among nested echoes, whose angles sum to zero.
+        subset_gates: The gates of one angle on all pairs of a subset.
+        echo_gates: The gates of one ``echo_star``.
+        in_parallel: Whether one gate can hold any graph, such as many stars.
+        any_angle: Whether a coupling of any angle is as cheap as one of pi/2.
+    """
+
+    star: Star = exact_star
+    echo_star: Star = exact_star
+    subset_gates: int = 1
+    echo_gates: int = 1
+    in_parallel: bool = True
+    any_angle: bool = True
 
     @property
-    def uniform(self) -> bool:
-        return self.addressing != "programmable"
+    def counts_exactly(self) -> bool:
+        """Whether a recipe's ``gates`` is what it takes, rather than a guide."""
+        return self.any_angle and self.subset_gates == 1
 
 
-def recipes(size: int, spare: int, hardware: Hardware) -> list[Recipe]:
-    """Every construction that fits, the most promising first."""
-    found = _recipes(size, spare, _Trap(hardware.addressing, hardware.fixed_angle))
-    return sorted(found, key=lambda recipe: recipe[:2])
+def recipes(size: int, spare: int, toolkit: Toolkit) -> list[Recipe]:
+    """Every recipe for ``size`` qubits and up to ``spare`` clean ancillas, fewest gates first."""
+    return sorted(_recipes(size, spare, toolkit), key=lambda recipe: recipe[:2])
 
 
 @cache
-def _best(size: int, spare: int, trap: _Trap) -> Recipe | None:
-    return min(_recipes(size, spare, trap), key=lambda recipe: recipe[:2], default=None)
+def _best(size: int, spare: int, toolkit: Toolkit) -> Recipe | None:
+    return min(_recipes(size, spare, toolkit), key=lambda recipe: recipe[:2], default=None)
 
 
-def _recipes(size: int, spare: int, trap: _Trap) -> Iterator[Recipe]:
-    # Roughly what one gate on a subset costs, with its spectators shielded.
-    each_gate = 4 if trap.addressing == "untargeted" else 1
+def _recipes(size: int, spare: int, toolkit: Toolkit) -> Iterator[Recipe]:
+    # Where angles are fixed, a fan-out and its undoing stand in for each other angle.
+    each_gate, extra = toolkit.subset_gates, not toolkit.any_angle
     if size <= 2:
-        yield Recipe((size - 1) * (each_gate + trap.fixed), 0, by_polynomial)
+        yield Recipe((size - 1) * (each_gate + extra), 0, by_polynomial)
         return
     if size <= 4 and spare >= size - 3:
-        yield Recipe(3 * each_gate + 4 * trap.fixed, size - 3, in_three_gates)
-    if size <= _WIDEST_POLYNOMIAL:
+        yield Recipe(3 * each_gate + 4 * extra, size - 3, in_three_gates)
+    if size <= tuning.WIDEST_POLYNOMIAL:
         yield Recipe(2**size // 2 * each_gate, 0, by_polynomial)
-    if not trap.uniform:
-        lightest = 2 if trap.fixed else 3
+    if toolkit.in_parallel:
+        lightest = 3 if toolkit.any_angle else 2
         needed = 2**size - sum(math.comb(size, weight) for weight in range(lightest))
         if needed <= spare:
             yield Recipe(2, needed, partial(by_parities, lightest))
-    if not trap.fixed:
+    if toolkit.any_angle:
         if spare:
-            yield signal_recipe(size, trap.addressing)
-        if 3 < size <= _LONGEST_CASCADE and (rest := _best(size - 1, 0, trap)):
-            rotation = rotation_recipe(size - 1, trap.addressing)
-            yield Recipe(
-                rotation.gates + rest.gates, 0, partial(by_cascade, rotation.write, rest.write)
-            )
+            yield echo_recipe(size, toolkit)
+        if 3 < size <= tuning.LONGEST_CASCADE and (rest := _best(size - 1, 0, toolkit)):
+            rotation = rotation_recipe(size - 1, toolkit)
+            write = partial(by_cascade, rotation.write, rest.write)
+            yield Recipe(rotation.gates + rest.gates, 0, write)
     bits = weight_bits(size)
-    if bits <= spare and (inner := _best(bits, spare - bits, trap)):
-        step = each_gate * (bits if trap.uniform else 1) * (2 * size if trap.fixed else 1)
-        write = partial(by_weight, inner.write, trap.uniform)
+    if bits <= spare and (inner := _best(bits, spare - bits, toolkit)):
+        step = each_gate * (1 if toolkit.in_parallel else bits) * (2 * size if extra else 1)
+        write = partial(by_weight, inner.write, toolkit.star)
         yield Recipe(2 * step + inner.gates, bits + inner.ancillas, write)
-    if size <= _WIDEST_GROUPED and spare:
-        yield from _grouped_recipes(size, min(spare, size), trap)
+    if size <= tuning.WIDEST_GROUPED and spare:
+        yield from _grouped_recipes(size, min(spare, size), toolkit)
 
 
-def _grouped_recipes(size: int, spare: int, trap: _Trap) -> Iterator[Recipe]:
-    """AND groups into ancillas, side by side where the device allows, and go on with those."""
+def _grouped_recipes(size: int, spare: int, toolkit: Toolkit) -> Iterator[Recipe]:
+    """AND groups into ancillas, side by side where the trap allows, and go on with those."""
     for group in sorted({2, 3, 6, 14, size // 2, size - 2} & set(range(2, size - 1))):
-        for count in sorted({1, 1 if trap.uniform else min(size // group, spare)}):
-            each = _best(group + 1, (spare - count) // count, trap)
-            rest = _best(size - count * (group - 1), spare - count, trap)
+        for count in sorted({1, min(size // group, spare) if toolkit.in_parallel else 1}):
+            each = _best(group + 1, (spare - count) // count, toolkit)
+            rest = _best(size - count * (group - 1), spare - count, toolkit)
             if each and rest:
                 write = partial(by_groups, group, count, each.write, each.ancillas, rest.write)
                 ancillas = count + max(count * each.ancillas, rest.ancillas)
                 yield Recipe(2 * each.gates + rest.gates, ancillas, write)
 
 
-def rotation_recipe(controls: int, addressing: str) -> Recipe:
+def rotation_recipe(controls: int, toolkit: Toolkit) -> Recipe:
     """A Z rotation of the last qubit if all the others are one, without ancillas."""
-    gates = (2 if addressing == "untargeted" else 1) << weight_bits(controls)
-    return Recipe(gates, 0, partial(controlled_rz, addressing))
+    gates = toolkit.echo_gates << weight_bits(controls)
+    return Recipe(gates, 0, partial(controlled_rz, toolkit.echo_star))
 
 
-def signal_recipe(size: int, addressing: str) -> Recipe:
+def echo_recipe(size: int, toolkit: Toolkit) -> Recipe:
     """Rotate one ancilla. For an angle of pi that is minus the identity, so it may be dirty."""
-    rotation = rotation_recipe(size, addressing)
+    rotation = rotation_recipe(size, toolkit)
 
     def write(builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle) -> None:
         rotation.write(builder, [*data, ancillas[0]], (), -2 * angle)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from qiskit.circuit import (
     AnnotatedOperation,
     Gate,
     InverseModifier,
+    Operation,
     Parameter,
     ParameterExpression,
     QuantumCircuit,
@@ -137,7 +138,7 @@ class GMSGate(_TrapGate):
         return f"GMSGate({self.num_qubits}, {{{entries}}})"
 
 
-class OneParameterGMSGate(GMSGate):
+class _OneParameterGMSGate(GMSGate):
     """A global gate whose ``params`` is the one parameter that all its unbound angles depend on."""
 
     def __init__(self, gate: GMSGate, parameter: Parameter) -> None:
@@ -176,6 +177,22 @@ class CollectiveGate(_TrapGate):
         if annotated:
             return AnnotatedOperation(self, InverseModifier())
         return CollectiveGate(self.num_qubits, -self.params[0], self.params[1])
+
+
+def bindable(operation: Operation, unbound: Collection[Parameter]) -> Operation:
+    """For control flow: a global gate of one of the ``unbound`` parameters, with just one entry.
+
+    Qiskit can bind a gate inside control flow more than once only if it has one unbound entry.
+    """
+    if not isinstance(operation, GMSGate) or len(symbols := _parameters_in(operation.params)) != 1:
+        return operation
+    (parameter,) = symbols
+    entries = sum(isinstance(angle, ParameterExpression) for angle in operation.params)
+    return (
+        _OneParameterGMSGate(operation, parameter)
+        if entries > 1 and parameter in unbound
+        else operation
+    )
 
 
 def angles_of(gate: GMSGate) -> Angles:

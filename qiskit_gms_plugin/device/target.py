@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -26,7 +27,9 @@ from qiskit.transpiler import InstructionDurations, InstructionProperties, Qubit
 from qiskit_gms_plugin.device.durations import GlobalPulseProperties, TrapDurations
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
-from qiskit_gms_plugin.hardware.trap import Hardware
+from qiskit_gms_plugin.hardware.kinds import TrapOptions
+from qiskit_gms_plugin.hardware.programmable import ProgrammableTrap
+from qiskit_gms_plugin.hardware.trap import Trap
 
 _CONTROL_FLOW = {
     "if_else": IfElseOp,
@@ -58,9 +61,9 @@ class GMSTarget(Target):
 
     def __new__(cls, *_args: Any, **_kwargs: Any) -> GMSTarget:
         # Qiskit fixes the width here, before __init__ could check it.
-        hardware = _hardware(*_args, **_kwargs) if _args or _kwargs else Hardware(0)
-        size = hardware.num_qubits
-        qubits = [QubitProperties(t2=hardware.errors.t2) for _ in range(size)]
+        options = _checked(*_args, **_kwargs) if _args or _kwargs else TrapOptions(0)
+        size = options.num_qubits
+        qubits = [QubitProperties(t2=options.errors.t2) for _ in range(size)]
         created: GMSTarget = super().__new__(cls, "Ion trap", size, qubit_properties=qubits or None)
         return created
 
@@ -74,7 +77,7 @@ class GMSTarget(Target):
         local: str = "addressed",
         errors: ErrorModel | None = None,
     ) -> None:
-        self._hardware = _hardware(
+        self._options = _checked(
             num_qubits,
             addressing=addressing,
             fixed_angle=fixed_angle,
@@ -82,11 +85,12 @@ class GMSTarget(Target):
             local=local,
             errors=errors,
         )
+        self._trap = trap = self._options.trap()
         register_equivalences()
         theta, phi = Parameter("theta"), Parameter("phi")
-        qubits = [(qubit,) for qubit in range(num_qubits)]
+        qubits = [(qubit,) for qubit in range(trap.num_qubits)]
         self.add_instruction(GMSGate, name="gms")
-        if local == "collective":
+        if trap.local.reaches_all:
             self.add_instruction(CollectiveGate, name="collective")
         else:
             pulse = InstructionProperties(self.errors.local_duration, self.errors.local_error)
@@ -99,23 +103,23 @@ class GMSTarget(Target):
 
     @property
     def addressing(self) -> str:
-        return self._hardware.addressing
+        return self._options.addressing
 
     @property
     def fixed_angle(self) -> bool:
-        return self._hardware.fixed_angle
+        return self._options.fixed_angle
 
     @property
     def signed_angles(self) -> bool:
-        return self._hardware.signed_angles
+        return self._options.signed_angles
 
     @property
     def local(self) -> str:
-        return self._hardware.local
+        return self._options.local
 
     @property
     def errors(self) -> ErrorModel:
-        return self._hardware.errors
+        return self._options.errors
 
     def durations(self) -> InstructionDurations:
         """The durations for Qiskit's scheduling passes."""
@@ -131,24 +135,30 @@ class GMSTarget(Target):
         return self[key] if key in self else default  # noqa: SIM401
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "hardware": self._hardware}
+        return {**super().__getstate__(), "options": self._options, "trap": self._trap}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        self._hardware = state["hardware"]
+        self._options, self._trap = state["options"], state["trap"]
         register_equivalences()
 
 
-def _hardware(num_qubits: int, *, errors: ErrorModel | None = None, **rules: Any) -> Hardware:
-    hardware = Hardware(num_qubits, errors=ErrorModel() if errors is None else errors, **rules)
+def _checked(num_qubits: int, *, errors: ErrorModel | None = None, **rules: Any) -> TrapOptions:
+    options = TrapOptions(num_qubits, errors=ErrorModel() if errors is None else errors, **rules)
     if not num_qubits:
         raise ValueError("A trap holds at least one qubit.")
-    return hardware
+    return options
 
 
-def hardware_of(target: Target | None, width: int) -> Hardware:
-    """A target's rules. Any other than a ``GMSTarget`` is programmable and ``width`` wide."""
-    return target._hardware if isinstance(target, GMSTarget) else Hardware(width)
+def trap_of(target: Target | None, width: int) -> Trap:
+    """A target's trap. Any other than a ``GMSTarget`` is programmable and ``width`` wide."""
+    return target._trap if isinstance(target, GMSTarget) else ProgrammableTrap(width)
+
+
+def part_of(target: Target | None, ions: Sequence[int]) -> GMSTarget:
+    """A target for a circuit on some ions of another, with the same rules and errors."""
+    trap = trap_of(target, len(ions)).on_ions(ions)
+    return GMSTarget(**vars(TrapOptions.of(trap)))
 
 
 @cache

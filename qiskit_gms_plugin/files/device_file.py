@@ -13,7 +13,7 @@ from typing import Any
 from qiskit_gms_plugin.device.target import GMSTarget
 from qiskit_gms_plugin.files.text import FileFormatError, decode, line_of, read_bytes
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
-from qiskit_gms_plugin.hardware.trap import Hardware
+from qiskit_gms_plugin.hardware.kinds import TrapOptions
 
 FORMAT_VERSION = 1
 
@@ -48,7 +48,7 @@ def load_target(path: str | os.PathLike[str]) -> GMSTarget:
     version = table.pop("version", None)
     if version is not None and (type(version) is not int or version != FORMAT_VERSION):
         raise fault("version", f"this release reads version {FORMAT_VERSION}, not {version!r}")
-    check_keys(table, ["version", *(field.name for field in fields(Hardware))])
+    check_keys(table, ["version", *(field.name for field in fields(TrapOptions))])
     if version is None or "num_qubits" not in table:
         raise fault("", f"a device file needs 'version = {FORMAT_VERSION}' and 'num_qubits'")
     if not isinstance(errors := table.pop("errors", {}), dict):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qiskit.circuit import ControlFlowOp, ControlledGate, Gate, Operation, QuantumCircuit
 
-from qiskit_gms_plugin.device.binding import bindable
 from qiskit_gms_plugin.device.definitions import STANDARD_GATES, rewritten
+from qiskit_gms_plugin.device.gates import bindable
 from qiskit_gms_plugin.device.instructions import SIMULATOR_INSTRUCTIONS, is_library_operation
 from qiskit_gms_plugin.device.native import as_native, is_defined_as
 

@@ -8,9 +8,8 @@ import struct
 from qiskit import QuantumCircuit, qpy
 from qiskit import __version__ as qiskit_version
 
-from qiskit_gms_plugin.compiler.limits import MAX_CLBITS, MAX_GATES
+from qiskit_gms_plugin.checks import MAX_CLBITS, MAX_GATES, MAX_QUBITS
 from qiskit_gms_plugin.files.text import FileFormatError
-from qiskit_gms_plugin.hardware.trap import MAX_QUBITS
 
 # As in the specification of qiskit.qpy: the version and the number of circuits; then a circuit's
 # qubits, classical bits and instructions.

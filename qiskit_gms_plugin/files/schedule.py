@@ -9,7 +9,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit_gms_plugin.device.gates import GMSGate, coupling_matrix
 from qiskit_gms_plugin.device.legality import violations
 from qiskit_gms_plugin.device.resources import timeline
-from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
+from qiskit_gms_plugin.device.target import GMSTarget, trap_of
 from qiskit_gms_plugin.files.placement import describe_placement
 
 FORMAT_VERSION = 1
@@ -23,13 +23,13 @@ def circuit_to_schedule(circuit: QuantumCircuit, target: GMSTarget | None = None
     Raises:
         ValueError: If the circuit is illegal on the target, unbound, or has control flow.
     """
-    hardware = hardware_of(target, circuit.num_qubits)
-    if (fault := next(violations(circuit, hardware), None)) is not None:
+    trap = trap_of(target, circuit.num_qubits)
+    if (fault := next(violations(circuit, trap), None)) is not None:
         raise ValueError(f"The circuit is not legal on the device: {fault}. Compile it first.")
     if circuit.parameters:
         raise ValueError("A schedule needs numbers: bind the circuit's parameters first.")
     pulses = []
-    for item, operation, qubits, start, duration, _ in timeline(circuit, hardware.errors):
+    for item, operation, qubits, start, duration, _ in timeline(circuit, trap.errors):
         name = operation.name
         pulse = {"type": name, "qubits": qubits, "start": round(start, 15), "duration": duration}
         if isinstance(operation, GMSGate):

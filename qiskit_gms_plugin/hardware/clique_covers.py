@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.hardware.uniform_gates import Graph, UniformGate
 from qiskit_gms_plugin.program.angles import HALF_PI
-
-_PIVOTS_TRIED = 6
 
 
 def clique_cover(graph: Graph) -> list[UniformGate]:
@@ -27,7 +26,7 @@ def _eliminate(graph: Graph) -> list[int]:
 
     while rows:
         by_degree = sorted(rows, key=lambda qubit: rows[qubit].bit_count())
-        pivot = max(by_degree[:_PIVOTS_TRIED] + by_degree[-2:], key=edges_removed)
+        pivot = max(by_degree[: tuning.CLIQUE_PIVOTS] + by_degree[-2:], key=edges_removed)
         members = rows[pivot] | 1 << pivot
         cliques.append(members)
         for qubit in gf2.bits(members):

@@ -1,40 +1,131 @@
-"""What a program costs, for choosing among equivalent ones."""
+"""The one cost model. Searches, recipes and lowering go by its prices, and ranking by its score.
+
+A *score* is exact: it is made of the ``Resources`` of the circuit that would be emitted. A *price*
+is a sum over global gates that estimates the score before local pulses and their timing are known.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from qiskit_gms_plugin.hardware.error_model import ErrorModel
-from qiskit_gms_plugin.program.angles import HALF_PI, Angle
-from qiskit_gms_plugin.program.ops import Angles, Cliques, Coupling, Local, Program
+from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.hardware import resources
+from qiskit_gms_plugin.hardware.gate_size import GateSize, size_of
+from qiskit_gms_plugin.hardware.layer_forms import Form
+from qiskit_gms_plugin.hardware.signs import without_negative_angles
+from qiskit_gms_plugin.hardware.trap import Trap
+from qiskit_gms_plugin.program.ops import Angles, Cliques, Fence, Program
+
+OBJECTIVES = ("count", "error")
+
+Score = tuple[float, float]
+"""The objective, and then what breaks a tie. Less is better."""
+
+# So small that no circuit's couplings add up to a gate, and large enough to survive the sum.
+_TIE_BREAK = 2.0**-30
+# Layers up to this many couplings recur often enough to remember.
+_LARGEST_REMEMBERED = 12
 
 
-def strength(angle: Angle) -> float:
-    """An angle in fully entangled pairs. An unbound one counts as one."""
-    return abs(angle) / HALF_PI if isinstance(angle, float) else 1.0
+@dataclass(frozen=True)
+class CostModel:
+    """What programs cost on a trap under an objective.
 
+    Attributes:
+        trap: The trap.
+        objective: ``"count"`` is the global gates, and then their total coupling. ``"error"`` is
+            minus the logarithm of the estimated success.
+        num_qubits: The qubits of the whole circuit, which all dephase while a part of it runs.
+    """
 
-def total_coupling(angles: Angles) -> float:
-    if isinstance(angles, Cliques):
-        return len(angles) * strength(angles.angle)
-    values = list(angles.values())
-    if set(map(type, values)) == {float}:
-        return float(sum(map(abs, values))) / HALF_PI
-    return sum(map(strength, values))
+    trap: Trap
+    objective: str = "count"
+    num_qubits: int = 0
+    _forms: dict[object, tuple[float, Form]] = field(
+        default_factory=dict, init=False, compare=False
+    )
 
+    @property
+    def counts_gates(self) -> bool:
+        """Whether a price is a number of gates, so that the documented bounds on those apply."""
+        return self.objective == "count"
 
-def program_coupling(program: Program) -> float:
-    return sum(total_coupling(op.angles) for op in program.ops if type(op) is Coupling)
+    def gate(self, size: GateSize) -> float:
+        """The price of one legal global gate, with the local pulses to be expected before it."""
+        if self.counts_gates:
+            return 1.0 + _TIE_BREAK * size.coupling
+        errors = self.trap.errors
+        duration = errors.gate_duration(size.width, size.coupling) + errors.local_duration
+        pulses = tuning.PULSES_PER_QUBIT * size.width * math.log1p(-errors.local_error)
+        dephasing = self.num_qubits * duration / (2 * errors.t2)
+        return dephasing - pulses - errors.gate_log_success(size.width, size.coupling)
 
+    @cached_property
+    def least_gate(self) -> float:
+        """A lower bound on the price of any gate."""
+        return self.gate(GateSize(2, 1, 0.0))
 
-def log_failure(program: Program, model: ErrorModel) -> float:
-    """Minus the logarithm of the estimated success."""
-    log_success = duration = 0.0
-    for op in program.ops:
-        if type(op) is Coupling:
-            coupling = total_coupling(op.angles)
-            log_success += model.gate_log_success(len(op.qubits), coupling)
-            duration += model.gate_duration(len(op.qubits), coupling) + model.local_duration
-        elif type(op) is Local and 1e-9 < abs(op.gate[1]) < 1 - 1e-9:
-            log_success += math.log1p(-model.local_error)
-    return program.num_qubits * duration / (2 * model.t2) - log_success
+    def most_gates(self, price: float) -> float:
+        """An upper bound on the gates that a price pays for."""
+        return price // self.least_gate if self.least_gate and price < math.inf else math.inf
+
+    def cutoff(self, best: float) -> float:
+        """The highest price at which a program may still outscore one of the price ``best``."""
+        return self.most_gates(best) + 0.99 if self.counts_gates else tuning.ESTIMATE_MARGIN * best
+
+    def cheapest_form(self, angles: Angles) -> tuple[float, Form]:
+        """The price of a layer of couplings, and the trap's way to make it at that price."""
+        if not angles:
+            return 0.0, ()
+        if isinstance(angles, Cliques):
+            is_small, key = True, (*map(tuple, angles.groups), angles.angle)
+            is_bound = type(angles.angle) is float
+        else:
+            is_small = len(angles) <= _LARGEST_REMEMBERED
+            is_bound = is_small and set(map(type, angles.values())) == {float}
+            key = tuple(angles.items()) if is_bound else ()
+        if not (is_small and is_bound):
+            return self._choose(angles)
+        if key not in self._forms:
+            self._forms[key] = self._choose(angles)
+        return self._forms[key]
+
+    def _choose(self, angles: Angles) -> tuple[float, Form]:
+        priced = (
+            (self._sum(size for part in form for size in part.sizes()), form)
+            for form in self.trap.layer_forms(angles)
+        )
+        return min(priced, key=lambda each: each[0])
+
+    def _sum(self, sizes: Iterable[GateSize]) -> float:
+        return sum(map(self.gate, sizes))
+
+    def price(self, program: Program) -> float:
+        """The price of a legal program. For any other, that with each layer taken for one gate."""
+        return self._sum(size_of(op.angles, len(op.qubits)) for op in program.couplings)
+
+    def resources(self, legal: Program) -> resources.Resources:
+        """The resources of the circuit that a legal program would be emitted as."""
+        usages = resources.usages_of(self.trap.to_native(legal))
+        return resources.count_resources(usages, self._width(legal), self.trap.errors)
+
+    def score(self, legal: Program) -> Score:
+        """A legal program's exact cost."""
+        errors = self.trap.errors
+        if self.counts_gates:
+            # Local pulses change neither figure, so they need not be made.
+            shifted = legal if self.trap.angle_range[0] < 0 else without_negative_angles(legal)
+            sizes = [size_of(op.angles, len(op.qubits)) for op in shifted.couplings]
+            for body in (body for op in legal.ops if type(op) is Fence for body in op.bodies):
+                sizes += [u.gate for u in resources.flattened(resources.usages_of(body)) if u.gate]
+            return len(sizes), round(math.fsum(size.coupling for size in sizes), 9)
+        usages = resources.usages_of(self.trap.to_native(legal))
+        duration = resources.total_duration(usages, errors)
+        failure = resources.log_failure(usages, self._width(legal), duration, errors)
+        return round(failure, 12), legal.num_gates()
+
+    def _width(self, program: Program) -> int:
+        return max(self.num_qubits, program.num_qubits)

@@ -12,21 +12,21 @@ from qiskit_gms_plugin.program.ops import Cliques, Coupling, Program
 
 def without_negative_angles(program: Program) -> Program:
     """Shift each angle by a multiple of pi, which local gates make up for."""
-    builder = Builder(program.num_qubits, program.phase)
+    builder = Builder.replacing(program)
     for op in program.ops:
         if type(op) is not Coupling:
             builder.append(op)
             continue
         counts: dict[int, Angle] = defaultdict(float)
         if isinstance(op.angles, Cliques):
-            angle, turns = _wrapped(op.angles.angle)
+            angle, turns = wrapped(op.angles.angle)
             builder.couple(Cliques(op.angles.groups, angle))
             for group in op.angles.groups:
                 counts.update(dict.fromkeys(group, turns * (len(group) - 1)))
         else:
             angles = {}
             for (first, second), angle in op.angles.items():
-                angles[first, second], turns = _wrapped(angle)
+                angles[first, second], turns = wrapped(angle)
                 counts[first] += turns
                 counts[second] += turns
             builder.couple(angles)
@@ -34,11 +34,11 @@ def without_negative_angles(program: Program) -> Program:
     return builder.build(program.permutation)
 
 
-def _wrapped(angle: Angle) -> tuple[Angle, Angle]:
+def wrapped(angle: Angle) -> tuple[Angle, Angle]:
     """The angle in [0, pi], and how many times pi that took off."""
     if isinstance(angle, float):
         turns = 0 if 0 <= angle <= math.pi else math.floor(angle / math.pi)
         return angle - turns * math.pi, float(turns)
     # Expressions have no modulo, but arctan(tan(x)) is one, whatever is bound later.
-    wrapped = (angle - HALF_PI).tan().arctan() + HALF_PI
-    return wrapped, (angle - wrapped) / math.pi
+    inside = (angle - HALF_PI).tan().arctan() + HALF_PI
+    return inside, (angle - inside) / math.pi

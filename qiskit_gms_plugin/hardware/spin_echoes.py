@@ -1,4 +1,4 @@
-"""Layers from pulses on the whole register, shaped by flipping qubits between them."""
+"""Layers from gates on the whole register, shaped by flipping qubits between them."""
 
 from __future__ import annotations
 
@@ -8,19 +8,18 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.symmetric import lempel_factors
 from qiskit_gms_plugin.hardware.uniform_gates import Graph, UniformGate, equal_angle_cliques
 from qiskit_gms_plugin.program.ops import Angles
 
-WIDEST_SOLVE = 8
-
 
 def clifford_echoes(graph: Graph, width: int) -> list[UniformGate]:
-    """Any Clifford layer in at most n + 3 pulses, and in few if its rank is low.
+    """Any Clifford layer in at most n + 3 gates, and in few if its rank is low.
 
-    A pi/8 pulse with flips ``v`` couples ``pi/8 - (pi/4)(v_i + v_j) + (pi/2) v_i v_j``. One for
-    each factor of the graph leaves a cut, which a pi/4 pulse mends, and a constant. Since
+    A pi/8 gate with flips ``v`` couples ``pi/8 - (pi/4)(v_i + v_j) + (pi/2) v_i v_j``. One for
+    each factor of the graph leaves a cut, which a pi/4 gate mends, and a constant. Since
     those two are paid for anyway, the graph may first be complemented or switched along a cut.
     """
     everyone = (1 << width) - 1
@@ -42,16 +41,16 @@ def _from_factors(
     for factor in factors:
         cut ^= odd & factor
         odd ^= factor
-    pulses = [UniformGate(everyone, math.pi / 8, factor) for factor in factors]
+    gates = [UniformGate(everyone, math.pi / 8, factor) for factor in factors]
     eighths = 4 * complement - len(factors)
     if cut not in (0, everyone):
         # Either sign makes the cut; one of them may cancel the constant too.
         sign = -1 if (eighths + 2) % 8 == 0 else 1
-        pulses.append(UniformGate(everyone, sign * math.pi / 4, cut))
+        gates.append(UniformGate(everyone, sign * math.pi / 4, cut))
         eighths -= 2 * sign
     if eighths % 8:
-        pulses.append(UniformGate(everyone, ((eighths + 3) % 8 - 3) * math.pi / 8))
-    return pulses
+        gates.append(UniformGate(everyone, ((eighths + 3) % 8 - 3) * math.pi / 8))
+    return gates
 
 
 def clique_echoes(angles: Angles, width: int) -> list[UniformGate] | None:
@@ -85,8 +84,10 @@ def _same(first: object, second: object) -> bool:
 
 
 def solved_echoes(angles: Angles, width: int) -> list[UniformGate] | None:
-    """Any bound layer on a narrow device, in at most one pulse for each pair of qubits."""
-    if width > WIDEST_SOLVE or not all(isinstance(angle, float) for angle in angles.values()):
+    """Any bound layer on a narrow device, in at most one gate for each pair of qubits."""
+    if width > tuning.WIDEST_SOLVED_LAYER or not all(
+        isinstance(angle, float) for angle in angles.values()
+    ):
         return None
     patterns, inverse = _flip_basis(width)
     wanted = [angles.get((a, b), 0.0) for a in range(width) for b in range(a + 1, width)]

@@ -1,4 +1,4 @@
-"""Uniform pulses, and how a list of them stands for a layer of couplings."""
+"""Gates of one angle on all their pairs, and how a list of them makes a layer of couplings."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ class UniformGate(NamedTuple):
 
 
 def graph_of(angles: Angles) -> Graph:
+    """The graph of the coupled pairs."""
     graph: Graph = defaultdict(int)
     if isinstance(angles, Cliques):
         for group in angles.groups:
@@ -37,10 +38,10 @@ def graph_of(angles: Angles) -> Graph:
     return dict(graph)
 
 
-def write_uniform_gates(builder: Builder, pulses: Sequence[UniformGate], angles: Angles) -> None:
-    """Write pulses that sum to ``angles`` modulo pi, and the local gates that mend the rest."""
+def write_uniform_gates(builder: Builder, gates: Sequence[UniformGate], angles: Angles) -> None:
+    """Write gates that sum to ``angles`` modulo pi, and the local gates that mend the rest."""
     missing = _sums_by_qubit(angles)
-    for members, angle, flipped in pulses:
+    for members, angle, flipped in gates:
         qubits, flips = gf2.bits(members), gf2.bits(flipped & members)
         for qubit in flips:
             builder.local(qubit, su2.FLIP)
@@ -56,7 +57,7 @@ def write_uniform_gates(builder: Builder, pulses: Sequence[UniformGate], angles:
 
 
 def _sums_by_qubit(angles: Angles) -> dict[int, float]:
-    """Unbound angles are left out: pulses always match those exactly."""
+    """Unbound angles are left out: gates always match those exactly."""
     sums: dict[int, float] = defaultdict(float)
     if isinstance(angles, Cliques):
         if isinstance(angles.angle, float):
@@ -84,7 +85,7 @@ def equal_angle_cliques(angles: Angles) -> list[UniformGate]:
             negative = str(-angle) in classes
             label = str(size := -angle if negative else angle)
         classes.setdefault(label, (size, {}))[1][key] = negative
-    return [pulse for size, signs in classes.values() for pulse in _cover(size, signs)]
+    return [gate for size, signs in classes.values() for gate in _cover(size, signs)]
 
 
 def _cover(size: Angle, negative: dict[Pair, bool]) -> Iterator[UniformGate]:

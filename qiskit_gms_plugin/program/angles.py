@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 Angle: TypeAlias = Any
 """A ``float``, or an expression that adds, negates and scales like one."""
 
 HALF_PI = math.pi / 2
 _NOISE = 1e-10
+_RESIDUE = 3e-7
 _HUGE = 1e3
 
 
@@ -37,25 +38,49 @@ def half_turns(angle: float) -> int:
     return math.ceil(angle / math.pi - 0.5 - _NOISE)
 
 
-class Rounding:
-    """Decides which small angles to drop during one compilation.
+class Tolerance(NamedTuple):
+    """Which small angles a compilation may drop.
 
-    Exact compilation drops only the residue of rounded inputs, and only so much of it that
-    the infidelity, at most a quarter of the square of the sum, stays below 1e-9.
+    Attributes:
+        approximate: Any up to this, which the user asked for.
+        budget: Beyond that, the residues of rounded inputs, up to this sum. The infidelity is at
+            most a quarter of its square, so the default keeps that below 1e-9.
     """
 
-    def __init__(self, infidelity_per_rotation: float = 0.0) -> None:
-        self._approximate = 2 * math.asin(math.sqrt(infidelity_per_rotation))
-        self._free = max(_NOISE, self._approximate)
-        self._budget = 4e-5
-        self.tolerance = max(3e-7, self._approximate)
+    approximate: float = 0.0
+    budget: float = 4e-5
+
+    @classmethod
+    def for_infidelity(cls, per_rotation: float) -> Tolerance:
+        """The tolerance under which each rounded rotation loses at most this much fidelity."""
+        return cls(2 * math.asin(math.sqrt(per_rotation)))
+
+    def share(self, fraction: float) -> Tolerance:
+        """The tolerance for one part of a program, with that fraction of the budget."""
+        return self._replace(budget=self.budget * fraction)
+
+
+class Rounding:
+    """Drops small angles during one rewrite, and adds them up.
+
+    Attributes:
+        error: The sum so far, which starts from that of the program being rewritten.
+        largest: No angle above this is ever dropped.
+    """
+
+    def __init__(self, tolerance: Tolerance, error: float = 0.0) -> None:
+        self.error = error
+        self.largest = max(_RESIDUE, tolerance.approximate)
+        self._free = max(_NOISE, tolerance.approximate)
+        self._budget = tolerance.budget
 
     def drops(self, angle: float) -> bool:
+        """Whether an angle of this size may be dropped. If so, it is counted as dropped."""
         if angle <= self._free:
             return True
-        if angle > min(self.tolerance, self._budget):
+        if angle > self.largest or self.error + angle > self._budget:
             return False
-        self._budget -= angle
+        self.error += angle
         return True
 
     def snap(self, angle: Angle) -> Angle:

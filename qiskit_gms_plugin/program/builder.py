@@ -6,13 +6,12 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from qiskit_gms_plugin.algebra import gf2, su2
-from qiskit_gms_plugin.algebra.pauli import X, Z, conjugated, letter_at, other_letter
+from qiskit_gms_plugin.algebra.pauli import LETTERS, X, Z, conjugated, letter_at, other_letter
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle, half_turns
 from qiskit_gms_plugin.program.ops import (
     Angles,
     Cliques,
     Coupling,
-    Fence,
     Local,
     Op,
     Program,
@@ -22,19 +21,32 @@ from qiskit_gms_plugin.program.ops import (
     relabelled,
 )
 
+_CLIFFORD_ROTATIONS = {
+    letter: [su2.rotation(su2.UNIT[letter], turns * HALF_PI) for turns in range(8)]
+    for letter in LETTERS
+}
+
 
 class Builder:
-    def __init__(self, num_qubits: int, phase: Angle = 0.0) -> None:
+    """A program under construction. ``phase`` and ``error`` become the program's."""
+
+    def __init__(self, num_qubits: int, phase: Angle = 0.0, error: float = 0.0) -> None:
         self.num_qubits = num_qubits
         self.phase = phase
+        self.error = error
         self._ops: list[Op] = []
         self._pending: dict[int, su2.Gate] = {}
+
+    @classmethod
+    def replacing(cls, program: Program) -> Builder:
+        """An empty builder with a program's width, phase and rounding error."""
+        return cls(program.num_qubits, program.phase, program.error)
 
     def build(self, permutation: Sequence[int] | None = None) -> Program:
         self._flush(sorted(self._pending))
         if permutation is not None and all(q == wire for q, wire in enumerate(permutation)):
             permutation = None
-        return Program(self.num_qubits, self._ops, self.phase, permutation)
+        return Program(self.num_qubits, self._ops, self.phase, permutation, self.error)
 
     def _flush(self, qubits: Iterable[int]) -> None:
         for qubit in qubits:
@@ -45,12 +57,13 @@ class Builder:
         if type(op) is Local:
             self.local(op.qubit, op.gate)
             return
-        self._flush(op.qubits if isinstance(op, Coupling | Fence) else (op.qubit,))
+        self._flush((op.qubit,) if isinstance(op, Local | UnboundZ) else op.qubits)
         self._ops.append(op)
 
     def extend(self, program: Program, wires: Sequence[int] | None = None) -> None:
-        """Append a program's ops and phase. Its permutation is the caller's to follow."""
+        """Append a program's ops, phase and error. Its permutation is the caller's to follow."""
         self.phase += program.phase
+        self.error += program.error
         for op in program.ops:
             self.append(op if wires is None else relabelled(op, wires))
 
@@ -73,6 +86,10 @@ class Builder:
         self.local(qubit, su2.TO_Z[letter])
         self.append(UnboundZ(qubit, angle))
         self.local(qubit, su2.FROM_Z[letter])
+
+    def rotate_clifford(self, qubit: int, letter: int, turns: int) -> None:
+        """Rotate one qubit by ``turns`` times pi/2."""
+        self.local(qubit, _CLIFFORD_ROTATIONS[letter][turns & 7])
 
     def h(self, qubit: int) -> None:
         self.local(qubit, su2.HADAMARD)

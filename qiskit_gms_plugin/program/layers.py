@@ -19,24 +19,25 @@ from qiskit_gms_plugin.program.ops import (
     Program,
     UnboundZ,
     as_dict,
+    qubits_of,
 )
 
 
 def merge_into_layers(program: Program) -> Program:
     """Merge couplings into the fewest layers that keep their order, each as early as can be."""
-    scheduler = _Scheduler(program.num_qubits)
+    layers = _Layers(program.num_qubits)
     body, closing = split_closing_fences(program.ops)
     for op in body:
         if type(op) is Local:
-            scheduler.owed[op.qubit] = su2.multiply(op.gate, scheduler.owed[op.qubit])
+            layers.owed[op.qubit] = su2.multiply(op.gate, layers.owed[op.qubit])
         elif type(op) is Coupling:
-            scheduler.place_coupling(op)
+            layers.place_coupling(op)
         elif type(op) is UnboundZ:
-            scheduler.place_unbound(op)
+            layers.place_unbound(op)
         elif type(op) is Fence:
-            scheduler.place_fence(op)
-    builder = Builder(program.num_qubits, program.phase)
-    scheduler.write(builder)
+            layers.place_fence(op)
+    builder = Builder.replacing(program)
+    layers.write(builder)
     for fence in closing:
         builder.append(fence)
     return builder.build(program.permutation)
@@ -56,12 +57,12 @@ def split_closing_fences(ops: Sequence[Op]) -> tuple[list[Op], list[Fence]]:
                 closing.append(op)
                 continue
             busy_classical.update(op.classical)
-        busy.update(op.qubits if isinstance(op, Fence | Coupling) else (op.qubit,))
+        busy.update(qubits_of(op))
         body.append(op)
     return body[::-1], closing[::-1]
 
 
-class _Scheduler:
+class _Layers:
     """Gap ``k`` holds the local gates and fences that come before layer ``k``.
 
     A qubit keeps one axis from layer ``opens[q]`` on, and is idle from layer ``free[q]`` on.

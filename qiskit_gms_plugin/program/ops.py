@@ -1,10 +1,11 @@
-"""A circuit as local gates, ZZ couplings and fences."""
+"""The compiler's form of a circuit: local gates, ZZ couplings, wide gates and fences."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from qiskit_gms_plugin.algebra import su2
@@ -73,32 +74,84 @@ class Coupling(NamedTuple):
 
 
 class Fence(NamedTuple):
-    """An instruction that no gate on its qubits may cross. ``classical`` are its other wires."""
+    """An instruction that no gate on its qubits may cross.
+
+    Attributes:
+        name: Qiskit's name for it.
+        qubits: Its qubits.
+        classical: Every classical wire that it reads or writes.
+        payload: What to emit.
+        clbits: The classical bits to emit it on.
+        wait: Its duration in seconds.
+        bodies: For control flow, its bodies as native programs, once they are compiled.
+    """
 
     name: str
     qubits: Sequence[int]
     classical: Sequence[Any]
     payload: Any
+    clbits: Sequence[Any] = ()
+    wait: float = 0.0
+    bodies: Sequence[Any] = ()
 
 
-Op = Local | UnboundZ | Coupling | Fence
+class WideGate(NamedTuple):
+    """A gate on three qubits or more that may have a better construction than its definition."""
+
+    qubits: Sequence[int]
+    source: Any
+
+
+class MultiControlled(NamedTuple):
+    """``basis @ diag(exp(i * low), exp(i * high)) @ basis^dagger`` on the last of ``qubits``.
+
+    It acts if the other qubits hold the bits of ``state``, lowest first. ``source`` is the gate
+    that it was recognised in.
+    """
+
+    qubits: Sequence[int]
+    state: int
+    basis: su2.Gate
+    low: Angle
+    high: Angle
+    source: Any
+
+
+class Adder(NamedTuple):
+    """Adds the first half of ``qubits`` to the second, modulo its size, lowest bits first."""
+
+    qubits: Sequence[int]
+
+
+Op = Local | UnboundZ | Coupling | Fence | WideGate | MultiControlled | Adder
+"""The last three occur only before a program is expanded."""
 
 
 @dataclass(frozen=True)
 class Program:
-    """``exp(i * phase)`` times the ops, after which qubit ``q`` sits on ``wires[q]``."""
+    """``exp(i * phase)`` times the ops, after which qubit ``q`` sits on ``wires[q]``.
+
+    ``error`` is the sum of the small angles that were dropped on the way from the source.
+    """
 
     num_qubits: int
     ops: Sequence[Op]
     phase: Angle = 0.0
     permutation: Sequence[int] | None = None
+    error: float = 0.0
 
     @property
     def wires(self) -> Sequence[int]:
         return self.permutation or range(self.num_qubits)
 
+    @cached_property
+    def couplings(self) -> list[Coupling]:
+        """The ops that entangle, in order."""
+        return [op for op in self.ops if type(op) is Coupling]
+
     def num_gates(self) -> int:
-        return sum(type(op) is Coupling for op in self.ops)
+        """How many ops entangle: the global gates, once the program is legal."""
+        return len(self.couplings)
 
     def then_permuted(self, wires: Sequence[int] | None) -> Program:
         """This program standing for one whose own output was already moved to ``wires``."""
@@ -117,7 +170,7 @@ def relabelled(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:
     if isinstance(op, UnboundZ):
         return UnboundZ(wires[op.qubit], op.angle)
     qubits = [wires[qubit] for qubit in op.qubits]
-    if isinstance(op, Fence):
+    if not isinstance(op, Coupling):
         return op._replace(qubits=qubits)
     angles = op.angles
     if isinstance(angles, Cliques):
@@ -135,13 +188,15 @@ def inverted(program: Program) -> Program:
             ops.append(Local(op.qubit, su2.inverse(op.gate)))
         elif isinstance(op, UnboundZ):
             ops.append(UnboundZ(op.qubit, -op.angle))
-        elif isinstance(op, Fence):
-            raise ValueError(f"{op.name!r} has no inverse.")
+        elif not isinstance(op, Coupling):
+            raise ValueError("Only an expanded program without fences has an inverse.")
         elif isinstance(op.angles, Cliques):
             ops.append(Coupling(Cliques(op.angles.groups, -op.angles.angle), op.qubits))
         else:
             ops.append(Coupling({key: -angle for key, angle in op.angles.items()}, op.qubits))
     if program.permutation is None:
-        return Program(program.num_qubits, ops, -program.phase)
+        return replace(program, ops=ops, phase=-program.phase)
     back = sorted(range(program.num_qubits), key=program.permutation.__getitem__)
-    return Program(program.num_qubits, [relabelled(op, back) for op in ops], -program.phase, back)
+    return replace(
+        program, ops=[relabelled(op, back) for op in ops], phase=-program.phase, permutation=back
+    )

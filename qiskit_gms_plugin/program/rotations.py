@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z, single
-from qiskit_gms_plugin.program.angles import HALF_PI, Angle, Rounding, half_turns, quarter_turns
+from qiskit_gms_plugin.program.angles import (
+    HALF_PI,
+    Angle,
+    Rounding,
+    Tolerance,
+    half_turns,
+    quarter_turns,
+)
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Coupling, Local, Program, UnboundZ, as_dict
 
@@ -34,10 +41,12 @@ class RotationSequence:
     rotations: Sequence[Rotation]
     last_gates: Sequence[su2.Gate]
     phase: Angle
+    error: float = 0.0
 
     def close(self, builder: Builder, wires: Sequence[int] | None = None) -> Program:
         """Finish a program that holds the rotations, with qubit ``q`` now on ``wires[q]``."""
         builder.phase += self.phase
+        builder.error += self.error
         for qubit, gate in enumerate(self.last_gates):
             if gate != su2.IDENTITY:
                 builder.local(wires[qubit] if wires else qubit, gate)
@@ -51,8 +60,9 @@ def rotations_to_program(sequence: RotationSequence) -> Program:
     return sequence.close(builder)
 
 
-def program_to_rotations(program: Program, rounding: Rounding) -> RotationSequence:
+def program_to_rotations(program: Program, tolerance: Tolerance) -> RotationSequence:
     """Push local Cliffords to the end. The result ignores how local gates were spelled."""
+    rounding = Rounding(tolerance, program.error)
     rotations: list[Rotation] = []
     wires = [_Wire(qubit, rotations, rounding) for qubit in range(program.num_qubits)]
     phase = program.phase
@@ -68,7 +78,7 @@ def program_to_rotations(program: Program, rounding: Rounding) -> RotationSequen
         else:
             raise ValueError("A program with fences is not a sequence of rotations.")
     last_gates = [wire.finish() for wire in wires]
-    return RotationSequence(program.num_qubits, rotations, last_gates, phase)
+    return RotationSequence(program.num_qubits, rotations, last_gates, phase, rounding.error)
 
 
 def _couple(first: _Wire, second: _Wire, angle: Angle, rotations: list[Rotation]) -> float:

@@ -72,7 +72,7 @@ def _narrowed(ops: list[Op], width: int, keep_width: bool) -> tuple[Program, Seq
 
 def join(original: Program, segments: Sequence[Segment], programs: Sequence[Program]) -> Program:
     """Rebuild a split program from a replacement for each stretch."""
-    builder = Builder(original.num_qubits, original.phase)
+    builder = Builder.replacing(original)
     unmoved = list(range(original.num_qubits))
     wires = unmoved.copy()
     for segment, program in zip(segments, programs, strict=True):

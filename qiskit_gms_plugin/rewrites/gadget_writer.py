@@ -24,9 +24,9 @@ class Gadget(NamedTuple):
 class GadgetWriter:
     """Writes rotations, and keeps the layers they will land in to pick each Toffoli's target."""
 
-    def __init__(self, num_qubits: int, uniform: bool) -> None:
+    def __init__(self, num_qubits: int, cliques: bool) -> None:
         self.builder = Builder(num_qubits)
-        self._uniform = uniform
+        self._cliques = cliques
         # For each qubit: its axis, the first layer with that axis, and its first idle layer.
         self._clocks = dict.fromkeys(range(num_qubits), (0, 0, 0))
 
@@ -69,7 +69,7 @@ class GadgetWriter:
         edges = [
             edge
             for edge in itertools.combinations(sorted(axes), 2)
-            if self._uniform or any(fan[qubit] != axes[qubit] for qubit in edge)
+            if self._cliques or any(fan[qubit] != axes[qubit] for qubit in edge)
         ]
         inner: dict[Pair, Angle] = {}
         local = []

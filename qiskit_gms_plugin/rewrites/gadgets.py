@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2, su2
 from qiskit_gms_plugin.algebra.pauli import SignedPauli, letter_at
 from qiskit_gms_plugin.algebra.tableau import InverseTableau
@@ -20,8 +21,6 @@ from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence
 from qiskit_gms_plugin.rewrites.gadget_writer import Gadget, GadgetWriter
 from qiskit_gms_plugin.rewrites.replay import replay
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
-
-_MOST_COUPLINGS = 14
 
 _Shape = tuple[tuple[int, int, int | None], ...]
 
@@ -33,10 +32,10 @@ class _Found(NamedTuple):
     trailing: list[int]
 
 
-def rewrite_gadgets(sequence: RotationSequence, uniform: bool) -> Program | None:
+def rewrite_gadgets(sequence: RotationSequence, cliques: bool) -> Program | None:
     """The sequence with its gadgets in their cheap form, or None if it has none.
 
-    With ``uniform``, each of a Toffoli's layers couples all three pairs.
+    With ``cliques``, each of a Toffoli's layers couples all three pairs.
     """
     rotations = sequence.rotations
     wires = _Wires(rotations, sequence.num_qubits)
@@ -52,7 +51,7 @@ def rewrite_gadgets(sequence: RotationSequence, uniform: bool) -> Program | None
             found[place] = _Found(gadget, qubits, block[: gadget.length], trailing)
     if not found:
         return None
-    writer = GadgetWriter(sequence.num_qubits, uniform)
+    writer = GadgetWriter(sequence.num_qubits, cliques)
     for index in range(len(rotations)):
         plain = [] if wires.taken[index] else [index]
         if index in found:
@@ -84,7 +83,7 @@ class _Wires:
         heads = dict(self._next[start])
         waiting: dict[int, list[int]] = {qubit: [] for qubit in qubits}
         couplings = 1
-        while len(heads) > 1 and couplings < _MOST_COUPLINGS:
+        while len(heads) > 1 and couplings < tuning.GADGET_COUPLINGS:
             qubit = min(heads, key=heads.__getitem__)
             index = heads[qubit]
             touched = () if self.taken[index] else self.qubits[index]
@@ -155,28 +154,28 @@ def _shape(rotations: Sequence[Rotation], block: Sequence[int], qubits: Sequence
 @lru_cache(maxsize=8192)
 def _recognise(shape: _Shape) -> Gadget | None:
     """The longest start of a block that is cheaper as a gadget."""
-    frame = InverseTableau(3)
+    tableau = InverseTableau(3)
     paulis: list[SignedPauli] = []
     best = None
     couplings = 0
     for length, (x, z, turns) in enumerate(shape, 1):
         if turns is None:
-            paulis.append(frame.pull_back(x, z))
+            paulis.append(tableau.pull_back(x, z))
         else:
-            frame.turn(x, z, turns)
+            tableau.rotate(x, z, turns)
         if (x | z).bit_count() == 2:
             couplings += 1
-            if turns is not None and frame.is_local() and _layers(paulis) < couplings:
+            if turns is not None and tableau.is_local() and _layers(paulis) < couplings:
                 best = length, list(paulis)
     if best is None:
         return None
     length, paulis = best
-    frame = InverseTableau(3)
+    tableau = InverseTableau(3)
     cliffords = [Rotation(x, z, turns * HALF_PI, turns) for x, z, turns in shape[:length] if turns]
     for x, z, _, turns in cliffords:
-        frame.turn(x, z, turns or 0)
+        tableau.rotate(x, z, turns or 0)
     sequence = RotationSequence(3, cliffords, [su2.IDENTITY] * 3, 0.0)
-    return Gadget(length, paulis, replay(PauliForm(sequence, [], [], frame), []))
+    return Gadget(length, paulis, replay(PauliForm(sequence, [], [], tableau), []))
 
 
 def _layers(paulis: Sequence[SignedPauli]) -> int:
@@ -185,4 +184,4 @@ def _layers(paulis: Sequence[SignedPauli]) -> int:
         return weights.count(2)
     full_x, full_z, _ = paulis[weights.index(3)]
     shared = all(x == full_x & (x | z) and z == full_z & (x | z) for x, z, _ in paulis)
-    return 3 if shared else _MOST_COUPLINGS
+    return 3 if shared else tuning.GADGET_COUPLINGS

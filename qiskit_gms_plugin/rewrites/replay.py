@@ -1,4 +1,8 @@
-"""Turns a plan, found on unsigned Paulis, into a program with every sign and the phase right."""
+"""Turns a plan, found on unsigned Paulis, into a program with every sign and the phase right.
+
+Signs come from pulling each Pauli back through the plan's moves. They fix the Clifford only up to
+a phase, which is read off by running the plan's Cliffords and undoing the source's in the CH form.
+"""
 
 from __future__ import annotations
 
@@ -6,66 +10,74 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.ch_form import CHForm
+from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
 from qiskit_gms_plugin.algebra.local_clifford import images_to_turns
-from qiskit_gms_plugin.algebra.pauli import (
-    Letters,
-    SignedPauli,
-    letters_to_paulis,
-    single,
-)
-from qiskit_gms_plugin.algebra.table import PauliTable
+from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.moves import Move
-from qiskit_gms_plugin.program.angles import HALF_PI
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
 
 
 class Run(NamedTuple):
-    """Rotations to perform now, by their index, and their Paulis at this point."""
+    """Rotations to perform now, by their index in the Pauli form, and their present Paulis."""
 
     indices: Sequence[int]
-    letters: Letters
+    paulis: PauliArray
 
 
-Step = Move | Run
+def replay(form: PauliForm, steps: Sequence[Move | Run]) -> Program:
+    """The program of a plan, equal to the form's sequence.
 
-
-def replay(form: PauliForm, steps: Sequence[Step]) -> Program:
-    """The steps must run every rotation, and leave the Clifford local up to a permutation."""
+    The steps must run every rotation, and leave the tableau local up to a permutation.
+    """
     size = form.sequence.num_qubits
-    table = PauliTable([*form.paulis, *form.frame.rows], size)
-    builder = Builder(size)
-    for step in steps:
-        if isinstance(step, Run):
-            for index, (x, z) in zip(step.indices, letters_to_paulis(step.letters), strict=True):
-                angle = form.rotations[index].angle
-                builder.rotate_pauli(x, z, -angle if table.sign(index) else angle)
-        else:
-            step.act_on(table)
-            step.write(builder)
-
-    # Signs fix the Clifford only up to a phase: run the source's, undo ours, and read it off.
-    state = CHForm(size)
-    for x, z, _, turns in form.sequence.rotations:
-        if turns:
-            state.turn(x, z, turns)
-    images = table.paulis(len(form.paulis))
-    wires = [gf2.lowest(x | z) for x, z, _ in images[0::2]]
-    state.permute(wires)
-    for wire, x_image, z_image in zip(wires, images[0::2], images[1::2], strict=True):
-        turns_needed = images_to_turns(_on_wire(x_image, wire), _on_wire(z_image, wire))
-        for letter, turns in turns_needed:
-            builder.rotate(wire, letter, turns * HALF_PI)
-        for letter, turns in reversed(turns_needed):
-            state.turn(*single(wire, letter), -turns)
-    for step in reversed(steps):
+    ours, tableau = CliffordCircuit(size), PauliArray.from_paulis(form.tableau.rows, size)
+    paulis = [step.paulis.paulis() if isinstance(step, Run) else [] for step in steps]
+    for step, own in zip(steps, paulis, strict=True):
+        for pauli in own:
+            ours.observe(*pauli)
         if not isinstance(step, Run):
-            step.act_on(state, -1)
-    builder.phase += state.phase_of_zero_state()
+            step.record(ours)
+            tableau = step.conjugate(tableau)
+    images = tableau.paulis()
+    for image in images:
+        ours.observe(*image)
+    signs = (sign for _, _, sign in ours.pulled_back())
+
+    builder = Builder(size)
+    for step, own in zip(steps, paulis, strict=True):
+        if not isinstance(step, Run):
+            step.write(builder)
+            continue
+        for index, (x, z) in zip(step.indices, own, strict=True):
+            angle = form.rotations[index].angle
+            builder.rotate_pauli(x, z, angle if next(signs) == form.paulis[index][2] else -angle)
+    wires = [gf2.lowest(x | z) for x, z in images[0::2]]
+    for qubit, wire in enumerate(wires):
+        x_image, z_image = (
+            (
+                images[row][0] >> wire,
+                images[row][1] >> wire,
+                next(signs) ^ form.tableau.rows[row][2],
+            )
+            for row in (2 * qubit, 2 * qubit + 1)
+        )
+        for letter, turns in images_to_turns(x_image, z_image):
+            builder.rotate_clifford(wire, letter, turns)
+            ours.rotate_qubit(wire, letter, turns)
+    builder.phase -= _phase_ahead(ours, form, wires)
     return form.sequence.close(builder, wires)
 
 
-def _on_wire(pauli: SignedPauli, wire: int) -> SignedPauli:
-    return pauli[0] >> wire, pauli[1] >> wire, pauli[2]
+def _phase_ahead(ours: CliffordCircuit, form: PauliForm, wires: Sequence[int]) -> float:
+    """The phase of our Cliffords over the source's. The latter end with qubit q on wires[q]."""
+    # A permutation leaves the zero state alone, so the source may as well start on those wires.
+    spread = [1 << wire for wire in wires]
+    moved = any(qubit != wire for qubit, wire in enumerate(wires))
+    for x, z, _, turns in reversed(form.sequence.rotations):
+        if turns:
+            if moved:
+                x, z = gf2.combine(x, spread), gf2.combine(z, spread)
+            ours.rotate(x, z, -turns)
+    return ours.zero_state_phase()

@@ -7,14 +7,14 @@ from collections.abc import Reversible
 from dataclasses import replace
 from typing import NamedTuple
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.pauli import Pauli, SignedPauli, anticommute
 from qiskit_gms_plugin.algebra.tableau import InverseTableau
-from qiskit_gms_plugin.program.angles import Rounding, quarter_turns
+from qiskit_gms_plugin.program.angles import Rounding, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence
 
-# Rotations further apart than this almost never commute with all that lies between them.
-_LONGEST_REACH = 2000
+# Paulis up to this weight are also listed by qubit.
 _LIGHT = 4
 
 
@@ -24,17 +24,18 @@ class PauliForm(NamedTuple):
     sequence: RotationSequence
     rotations: list[Rotation]
     paulis: list[SignedPauli]
-    frame: InverseTableau
+    tableau: InverseTableau
 
 
-def pauli_form(sequence: RotationSequence, rounding: Rounding) -> PauliForm:
-    """Each merged angle stays where its last part was, so the sequence keeps its shape."""
-    frame = InverseTableau(sequence.num_qubits)
+def pauli_form(sequence: RotationSequence, tolerance: Tolerance) -> PauliForm:
+    """A sequence's Pauli form. Each merged angle stays where its last part was."""
+    rounding = Rounding(tolerance, sequence.error)
+    tableau = InverseTableau(sequence.num_qubits)
     kept: dict[int, Rotation] = {}
     live = _LiveRotations()
     for index, rotation in enumerate(sequence.rotations):
         if rotation.turns is None:
-            pauli = frame.pull_back(rotation.x, rotation.z)
+            pauli = tableau.pull_back(rotation.x, rotation.z)
             if (earlier := live.partner(pauli)) is not None:
                 angle, same_sign = kept.pop(earlier).angle, live.paulis.pop(earlier) == pauli
                 angle = rounding.snap(rotation.angle + (angle if same_sign else -angle))
@@ -42,11 +43,11 @@ def pauli_form(sequence: RotationSequence, rounding: Rounding) -> PauliForm:
             if rotation.turns is None:
                 live.add(index, pauli)
         if rotation.turns:
-            frame.turn(rotation.x, rotation.z, rotation.turns)
+            tableau.rotate(rotation.x, rotation.z, rotation.turns)
         if rotation.turns != 0:
             kept[index] = rotation
-    merged = replace(sequence, rotations=list(kept.values()))
-    return PauliForm(merged, [kept[i] for i in live.paulis], list(live.paulis.values()), frame)
+    merged = replace(sequence, rotations=list(kept.values()), error=rounding.error)
+    return PauliForm(merged, [kept[i] for i in live.paulis], list(live.paulis.values()), tableau)
 
 
 class _LiveRotations:
@@ -79,6 +80,6 @@ class _LiveRotations:
                 if index <= earlier:
                     break
                 other_x, other_z, _ = self.paulis.get(index, pauli)
-                if distance > _LONGEST_REACH or anticommute(x, z, other_x, other_z):
+                if distance > tuning.LONGEST_MERGE or anticommute(x, z, other_x, other_z):
                     return None
         return earlier

@@ -1,4 +1,4 @@
-"""Folds each run of gates on one pair of qubits into its fewest couplings."""
+"""Resynthesises each run of gates on one pair of qubits in its fewest couplings, by KAK."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.dense import kak
-from qiskit_gms_plugin.program.angles import Rounding, quarter_turns
+from qiskit_gms_plugin.program.angles import Rounding, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Coupling, Local, Op, Pair, Program, qubits_of, relabelled
 
@@ -24,30 +24,26 @@ class _Block:
     angles: list[float] = field(default_factory=list)
 
 
-class _Rules(NamedTuple):
-    rounding: Rounding
-    fixed_angle: bool
-    permute: bool
-    align: bool
+class BlockStyle(NamedTuple):
+    """How to write a block.
+
+    Attributes:
+        quarter_turns: Count and write couplings of pi/2 only.
+        align: Also rewrite blocks that save nothing, so that one coupling joins the layer before.
+        permute: Let a block drop a swap, and relabel what follows.
+    """
+
+    quarter_turns: bool = False
+    align: bool = False
+    permute: bool = False
 
 
 def resynthesise_blocks(
-    program: Program,
-    rounding: Rounding,
-    *,
-    fixed_angle: bool = False,
-    permute: bool = False,
-    align: bool = False,
+    program: Program, tolerance: Tolerance, style: BlockStyle
 ) -> Program | None:
-    """The folded program, or None if no block changes.
-
-    Args:
-        fixed_angle: Count and write couplings of pi/2 only.
-        permute: Let a block drop a swap, and relabel what follows.
-        align: Also rewrite blocks that save nothing, so that one coupling joins the layer before.
-    """
-    rules = _Rules(rounding, fixed_angle, permute, align)
-    builder = Builder(program.num_qubits, program.phase)
+    """The program with its blocks rewritten, or None if none changes."""
+    rounding = Rounding(tolerance, program.error)
+    builder = Builder.replacing(program)
     wires = list(range(program.num_qubits))
     moved = changed = False
     for item in _blocks(program):
@@ -55,7 +51,7 @@ def resynthesise_blocks(
             builder.append(relabelled(item, wires) if moved else item)
             continue
         low, high = item.qubits
-        swapped = _write_resynthesised(builder, item, (wires[low], wires[high]), rules)
+        swapped = _write_resynthesised(builder, item, (wires[low], wires[high]), style, rounding)
         if swapped is None:
             for op in item.ops:
                 builder.append(relabelled(op, wires) if moved else op)
@@ -63,6 +59,7 @@ def resynthesise_blocks(
         changed = True
         if swapped:
             wires[low], wires[high], moved = wires[high], wires[low], True
+    builder.error = rounding.error
     return builder.build(wires).then_permuted(program.permutation) if changed else None
 
 
@@ -93,13 +90,13 @@ def _blocks(program: Program) -> list[Op | _Block]:
 
 
 def _write_resynthesised(
-    builder: Builder, block: _Block, wires: Pair, rules: _Rules
+    builder: Builder, block: _Block, wires: Pair, style: BlockStyle, rounding: Rounding
 ) -> bool | None:
     """Write the block if that pays, and say whether it dropped a swap. None if it does not."""
     if len(block.angles) < 2:
         return None
-    rounding, fixed, permute, align = rules
-    tolerance = rounding.tolerance
+    fixed, align, permute = style
+    tolerance = rounding.largest
     earlier = [builder.waiting(wire) for wire in wires]
     matrix = _matrix(block, earlier)
     parts = kak.decompose(matrix)

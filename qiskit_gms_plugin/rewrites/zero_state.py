@@ -5,25 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 from qiskit_gms_plugin.algebra import gf2, su2
-from qiskit_gms_plugin.algebra.ch_form import CHForm
-from qiskit_gms_plugin.algebra.pauli import (
-    SignedPauli,
-    X,
-    Y,
-    Z,
-    anticommute,
-    letter_at,
-    paulis_to_letters,
-    single,
-    times,
-)
-from qiskit_gms_plugin.algebra.table import PauliTable
+from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
+from qiskit_gms_plugin.algebra.pauli import SignedPauli, X, Y, Z, anticommute, letter_at, times
+from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.algebra.tableau import InverseTableau
 from qiskit_gms_plugin.clifford.localise import graph_form
-from qiskit_gms_plugin.program.angles import HALF_PI, Rounding
+from qiskit_gms_plugin.program.angles import Tolerance
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import (
     Coupling,
+    Fence,
     Local,
     Op,
     Program,
@@ -34,7 +25,7 @@ from qiskit_gms_plugin.program.ops import (
 )
 from qiskit_gms_plugin.program.rotations import Rotation, program_to_rotations
 
-# The turn, as a letter and a count, that takes each signed letter to +Z.
+# The rotation, as a letter and a count of quarter turns, that takes each signed letter to +Z.
 _TO_ZERO = {
     (X, 0): (Y, 3),
     (X, 1): (Y, 1),
@@ -45,26 +36,26 @@ _TO_ZERO = {
 }
 
 
-def from_zero_state(program: Program, rounding: Rounding) -> Program:
+def from_zero_state(program: Program, tolerance: Tolerance) -> Program:
     """A program that makes the same state from ``|0...0>``, its opening Clifford in one layer."""
     size = program.num_qubits
-    sequence = program_to_rotations(program, rounding)
+    sequence = program_to_rotations(program, tolerance)
     builder = Builder(size)
-    frame, span = InverseTableau(size), gf2.Span()
+    tableau, span = InverseTableau(size), gf2.Span()
     excited: list[SignedPauli] = []
     used = [0] * size
     opening, rest = [], []
     for rotation in sequence.rotations:
         x, z, angle, turns = rotation
         if turns is None:
-            pauli = frame.pull_back(x, z)
+            pauli = tableau.pull_back(x, z)
             if not pauli[0] and not any(anticommute(0, pauli[1], *p[:2]) for p in excited):
                 builder.phase += angle / 2 if pauli[2] else -angle / 2
                 continue
             if span.insert(pauli[0])[0]:
                 excited.append(pauli)
         else:
-            frame.turn(x, z, turns)
+            tableau.rotate(x, z, turns)
         letters = {qubit: 1 << letter_at(x, z, qubit) for qubit in gf2.bits(x | z)}
         if turns is not None and not any(used[q] & ~letter for q, letter in letters.items()):
             opening.append(rotation)
@@ -79,26 +70,32 @@ def from_zero_state(program: Program, rounding: Rounding) -> Program:
 
 
 def _stabilizer_state(cliffords: list[Rotation], size: int) -> Program:
-    table, state = PauliTable(InverseTableau(size).rows[1::2], size), CHForm(size)
+    """The state that Clifford rotations make from ``|0...0>``, as a graph state."""
+    circuit, undo = CliffordCircuit(size), Builder(size)
     for x, z, _, turns in cliffords:
-        table.turn(x, z, turns or 0)
-        state.turn(x, z, turns or 0)
-    layer = graph_form(paulis_to_letters(table.paulis(), size))
-    undo = Builder(size)
-    layer.act_on(table)
-    layer.act_on(state)
+        circuit.rotate(x, z, turns or 0)
+    layer = graph_form(PauliArray.from_paulis(_stabilizers(circuit), size))
+    layer.record(circuit)
     layer.write(undo)
     # The state is now a product: find each qubit's own stabilizer among products of the rows.
-    stabilizers = table.paulis()
+    stabilizers = _stabilizers(circuit)
     for qubit, selection in enumerate(gf2.inverse([x | z for x, z, _ in stabilizers])):
         own = (0, 0, 0)
         for index in gf2.bits(selection):
             own = times(own, stabilizers[index])
         letter, turns = _TO_ZERO[letter_at(own[0], own[1], qubit), own[2]]
-        state.turn(*single(qubit, letter), turns)
-        undo.rotate(qubit, letter, turns * HALF_PI)
-    undo.phase -= state.phase_of_zero_state()
+        circuit.rotate_qubit(qubit, letter, turns)
+        undo.rotate_clifford(qubit, letter, turns)
+    undo.phase -= circuit.zero_state_phase()
     return inverted(undo.build())
+
+
+def _stabilizers(circuit: CliffordCircuit) -> list[SignedPauli]:
+    inverse = CliffordCircuit(circuit.num_qubits)
+    inverse.then_undo(circuit)
+    for qubit in range(circuit.num_qubits):
+        inverse.observe(0, 1 << qubit)
+    return inverse.pulled_back()
 
 
 def without_unobserved(program: Program) -> Program:
@@ -130,7 +127,7 @@ def without_unobserved(program: Program) -> Program:
             op = op if len(angles) == len(op.angles) else Coupling(angles, coupled_qubits(angles))
             for qubit in op.qubits:
                 matters[qubit] = max(matters[qubit], only_z)
-        elif op.name not in ("barrier", "delay"):
+        elif isinstance(op, Fence) and op.name not in ("barrier", "delay"):
             for qubit in op.qubits:
                 matters[qubit] = {"measure": only_z, "reset": unseen}.get(op.name, seen)
         kept.append(op)

@@ -1,73 +1,70 @@
-"""The layering strategy: rewrite small blocks, keep the order, and merge into layers."""
+"""The layering search: rewrite small blocks, keep their order, and merge couplings into layers."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.program.ops import Program
-from qiskit_gms_plugin.program.rotations import rotations_to_program
-from qiskit_gms_plugin.rewrites.gadgets import rewrite_gadgets
 from qiskit_gms_plugin.rewrites.two_qubit_blocks import resynthesise_blocks
+from qiskit_gms_plugin.search.candidates import Candidates, Offer, offer
 from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.ranking import Ranking
 
-# The couplings that a level's rewrites may pass over in all, beyond its first two rewrites.
-_WORK = {2: 4000, 3: 60000}
-# Other spellings of the same order do not make up a deficit of this factor.
-_HOPELESS = 1.5
 
-
-def layering(forms: Forms, ranking: Ranking, level: int) -> None:
+class Layering:
     """Level 1 is one pass. Higher levels try other rewrites, and both directions."""
 
-    def offer(program: Program) -> int:
-        gates = ranking.offer(program)
-        if forms.settings.hardware.uniform:
-            gates = min(gates, ranking.offer(program, layer=False))
-        return gates
+    def __init__(self, forms: Forms, ranking: Ranking) -> None:
+        self._forms, self._ranking = forms, ranking
+        self._first_price = 0.0
 
-    if level == 1:
-        forms.layered_gates = offer(_folded(forms, forms.with_gadgets, align=True))
-    if level == 1 or ranking.limit <= 1:
-        return
-    promising = []
-    if folded := forms.folded:
-        gates = offer(_folded(folded, folded.with_gadgets, align=True))
-        if gates <= _HOPELESS * ranking.limit:
-            promising.append(folded)
-    if forms.layered_gates <= _HOPELESS * ranking.limit:
-        offer(forms.program)
-        promising.append(forms)
-    most = int(_WORK[level] * forms.settings.effort) // forms.program.num_gates() + (not folded)
-    for program in itertools.islice(_rewrites(promising), most):
-        offer(program)
+    def candidates(self, level: int) -> Candidates:
+        """The programs of one level."""
+        forms, settings = self._forms, self._forms.settings
+        if level == 1:
+            self._first_price = yield from self._offer(_with_blocks(forms, forms.with_gadgets))
+        if level == 1 or settings.cost.most_gates(self._ranking.price) <= 1:
+            return
+        promising = []
+        if shorter := forms.resynthesised:
+            price = yield from self._offer(_with_blocks(shorter, shorter.with_gadgets))
+            if self._is_promising(price):
+                promising.append(shorter)
+        if self._is_promising(self._first_price):
+            yield from self._offer(forms.program)
+            promising.append(forms)
+        work = int(tuning.EFFORT[level].layering_work * settings.effort)
+        most = work // forms.program.num_gates() + (not shorter)
+        for program in itertools.islice(_rewrites(promising), most):
+            yield from self._offer(program)
+
+    def _offer(self, program: Program) -> Offer:
+        settings = self._forms.settings
+        return offer(program, settings, as_is=not settings.trap.merges_freely)
+
+    def _is_promising(self, price: float) -> bool:
+        """Other spellings of the same order do not make up a large deficit."""
+        return price <= self._forms.settings.cost.cutoff(
+            tuning.HOPELESS_FACTOR * self._ranking.price
+        )
 
 
 def _rewrites(sources: Sequence[Forms]) -> Iterator[Program]:
     """The likeliest first."""
     for source in sources:
-        yield _folded(source.inverse, source.inverse.with_gadgets, align=True)
-        yield _folded(source, source.with_gadgets, align=False)
+        yield _with_blocks(source.inverse, source.inverse.with_gadgets)
+        yield _with_blocks(source, source.with_gadgets, suit_layers=False)
     for source in [*sources, *(each.inverse for each in sources)]:
-        if len((merged := source.form.sequence).rotations) < len(source.sequence.rotations):
-            program = rewrite_gadgets(merged, source.settings.hardware.uniform)
-            yield _folded(source, program or rotations_to_program(merged), align=True)
+        if len((merged := source.pauli_form.sequence).rotations) < len(source.sequence.rotations):
+            yield _with_blocks(source, source.rewrite_gadgets(merged))
 
 
-def _folded(forms: Forms, program: Program, align: bool) -> Program:
-    """An equivalent of the sequence, folded and conjugated back into one of the source.
-
-    To align is to suit blocks to their layer: on programmable hardware by sharing axes with the
-    layer before, and on untargeted hardware by giving them all the same angle.
-    """
-    hardware = forms.settings.hardware
-    # Folding a Clifford block would leave arbitrary angles where a simulator needs quarter turns.
+def _with_blocks(forms: Forms, program: Program, suit_layers: bool = True) -> Program:
+    """An equivalent of the sequence, its blocks resynthesised, as an equivalent of the source."""
+    # In a Clifford block that would leave arbitrary angles where a simulator needs quarter turns.
     if not forms.is_clifford:
-        fixed = hardware.fixed_angle or (align and hardware.addressing == "untargeted")
-        align = align and not hardware.fixed_angle and not hardware.uniform
-        program = (
-            resynthesise_blocks(program, forms.settings.rounding, fixed_angle=fixed, align=align)
-            or program
-        )
+        style = forms.settings.trap.block_style(suit_layers)
+        program = resynthesise_blocks(program, forms.settings.tolerance, style) or program
     return forms.restore(program)

@@ -1,33 +1,41 @@
-"""Everything that one compilation is told."""
+"""What a search is told."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
-from qiskit_gms_plugin.hardware.lowering import Lowering
-from qiskit_gms_plugin.hardware.trap import Hardware
-from qiskit_gms_plugin.program.angles import Rounding
+from qiskit_gms_plugin.hardware.cost import CostModel
+from qiskit_gms_plugin.hardware.trap import Trap
+from qiskit_gms_plugin.program.angles import Tolerance
 
 
 @dataclass(frozen=True)
 class Settings:
-    """``permute`` lets qubits end on other wires, but never ``spectators`` of the circuit.
+    """The terms on which one program is compiled.
 
-    ``effort`` is this program's share of the search.
+    Attributes:
+        cost: What to minimise, and on which trap.
+        level: The optimization level.
+        strategy: Which searches run.
+        permute: Whether qubits may end on other wires.
+        spectators: Whether the program has qubits beyond the circuit's, which must stay in place.
+        starts_in_zero: Whether only the state made from ``|0...0>`` matters.
+        seed: Seeds every random choice.
+        effort: This program's share of its level's effort.
+        tolerance: Which small angles may be dropped.
     """
 
-    hardware: Hardware
+    cost: CostModel
     level: int = 2
     strategy: str = "auto"
-    objective: str = "count"
     permute: bool = False
     spectators: bool = False
     starts_in_zero: bool = False
     seed: int = 0
     effort: float = 1.0
-    rounding: Rounding = field(default_factory=Rounding)
+    tolerance: Tolerance = field(default_factory=Tolerance)
 
-    @cached_property
-    def lowering(self) -> Lowering:
-        return Lowering(self.hardware)
+    @property
+    def trap(self) -> Trap:
+        """The trap of the cost model."""
+        return self.cost.trap

@@ -14,7 +14,7 @@ from qiskit_gms_plugin.compiler.limits import check_unrolled_size
 from qiskit_gms_plugin.device.definitions import bound_copy
 from qiskit_gms_plugin.device.instructions import SIMULATOR_INSTRUCTIONS
 from qiskit_gms_plugin.device.legality import violations
-from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
+from qiskit_gms_plugin.device.target import GMSTarget, trap_of
 from qiskit_gms_plugin.transpiler.passes import TranslateToGMS
 
 
@@ -83,9 +83,9 @@ class GMSBackend(BackendV2):
             raise TranspilerError(f"Bind the parameters of {circuit.name!r} first: {names}.")
         # BackendEstimatorV2 appends basis changes that it cannot spell in collective pulses.
         from_estimator = any(register.name.startswith("__c_") for register in circuit.cregs)
-        if from_estimator and self._target.local == "collective":
+        if from_estimator and "r" not in self._target.operation_names:
             circuit = TranslateToGMS(self._target, qubits_initially_zero=False)(circuit)
-        fault = next(violations(circuit, hardware_of(self._target, 0)), None)
+        fault = next(violations(circuit, trap_of(self._target, 0)), None)
         if fault is not None:
             raise TranspilerError(
                 f"{circuit.name!r} is not legal on this device: {fault}. "

@@ -14,19 +14,15 @@ from qiskit.synthesis import synth_clifford_layers
 from qiskit.transpiler import CircuitTooWideForTarget
 
 from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.checks import require_choice
 from qiskit_gms_plugin.clifford import bmn
 from qiskit_gms_plugin.clifford.phase import phase_between
-from qiskit_gms_plugin.compiler.pipeline import program_to_circuit
-from qiskit_gms_plugin.compiler.reader import Reader
-from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
-from qiskit_gms_plugin.hardware.trap import require_choice
-from qiskit_gms_plugin.program.angles import Rounding
+from qiskit_gms_plugin.compiler.read import read_plain
+from qiskit_gms_plugin.device.target import GMSTarget, trap_of
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Program
-from qiskit_gms_plugin.search.portfolio import compile_program
-from qiskit_gms_plugin.search.settings import Settings
-from qiskit_gms_plugin.synthesis.compiling import compiled
+from qiskit_gms_plugin.synthesis.compiling import compiled, program_to_circuit
 
 
 def synth_clifford(
@@ -52,15 +48,13 @@ def synth_clifford(
         program = _by_layers(clifford, size, bmn.linear_without_ancillas)
     else:
         return compiled(clifford, target)
-    hardware = hardware_of(target, program.num_qubits)
-    if hardware.num_qubits < program.num_qubits:
+    trap = trap_of(target, program.num_qubits)
+    if trap.num_qubits < program.num_qubits:
         raise CircuitTooWideForTarget(
             f"method={method!r} needs {program.num_qubits} qubits, but the device has "
-            f"{hardware.num_qubits}. Use a wider target or method='auto'."
+            f"{trap.num_qubits}. Use a wider target or method='auto'."
         )
-    if hardware.touches_all:
-        program = replace(program, num_qubits=hardware.num_qubits)
-    return program_to_circuit(compile_program(program, Settings(hardware, level=0)), hardware)
+    return program_to_circuit(program, trap)
 
 
 def _by_layers(
@@ -74,9 +68,9 @@ def _by_layers(
             for gates in linear(gf2.pack(LinearFunction(layer).linear)):
                 builder.cx_layer(gates)
         else:
-            builder.extend(Reader(width, Rounding()).read(layer))
+            builder.extend(read_plain(layer, width))
     program = merge_into_layers(builder.build())
-    wanted = Reader(width, Rounding()).read(clifford.to_circuit())
+    wanted = read_plain(clifford.to_circuit(), width)
     return replace(program, phase=program.phase + phase_between(wanted, program))
 
 

@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_gms_plugin.algebra.pauli import Z
-from qiskit_gms_plugin.compiler.pipeline import program_to_circuit
-from qiskit_gms_plugin.hardware.trap import Hardware
+from qiskit_gms_plugin.device.target import trap_of
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Program, inverted, pair
+from qiskit_gms_plugin.synthesis.compiling import program_to_circuit
 
 Law = Callable[[int], float]
 """The share of pi that one gate contributes to the controlled phase at a distance."""
@@ -169,4 +169,4 @@ def _adder(size: int, laws: Sequence[Law]) -> Program:
 
 
 def _circuit(program: Program) -> QuantumCircuit:
-    return program_to_circuit(program, Hardware(program.num_qubits))
+    return program_to_circuit(program, trap_of(None, program.num_qubits))

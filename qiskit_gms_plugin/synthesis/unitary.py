@@ -7,7 +7,6 @@ import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,19 +14,19 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from tqdm.auto import tqdm
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra.pauli import Z
-from qiskit_gms_plugin.compiler.pipeline import program_to_circuit
-from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
-from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
-from qiskit_gms_plugin.hardware.trap import Hardware
+from qiskit_gms_plugin.compiler.emit import native_to_circuit
+from qiskit_gms_plugin.device.target import GMSTarget, trap_of
+from qiskit_gms_plugin.hardware.native import NativeProgram, Pulse
+from qiskit_gms_plugin.hardware.trap import Trap
+from qiskit_gms_plugin.program.ops import Coupling, coupled_qubits
 from qiskit_gms_plugin.search.numerical.ansatz import gates_for_any_unitary
 from qiskit_gms_plugin.search.numerical.descent import Complexes, Descent, Goal, descend
-from qiskit_gms_plugin.search.portfolio import compile_program
-from qiskit_gms_plugin.search.settings import Settings
+from qiskit_gms_plugin.synthesis.compiling import program_to_circuit
 from qiskit_gms_plugin.synthesis.systematic_errors import SystematicErrors, distortion_of
 
 MAX_QUBITS = 5
-_RESTARTS = {1: 8, 2: 12, 3: 32, 4: 4, 5: 1}
 
 
 class SynthesisError(QiskitError):
@@ -79,10 +78,10 @@ def synth_unitary(
     """
     outputs = _columns(matrix)
     size = len(outputs).bit_length() - 1
-    device = hardware_of(target, size)
-    if device.num_qubits < size or (errors is not None and device.num_qubits > size):
+    trap = trap_of(target, size)
+    if trap.num_qubits < size or (errors is not None and trap.num_qubits > size):
         raise ValueError(
-            f"The matrix acts on {size} qubits and the device has {device.num_qubits}. The device "
+            f"The matrix acts on {size} qubits and the device has {trap.num_qubits}. The device "
             "must be at least as wide, and exactly as wide to compensate errors."
         )
     if not 0 < tolerance < 1:
@@ -92,22 +91,20 @@ def synth_unitary(
         outputs,
         np.array(states),
         _membership(outputs, states, subspaces or [states]),
-        replace(device, num_qubits=size),
+        trap.shrunk_to(range(size)),
         tolerance,
         None if errors is None else distortion_of(errors, size),
         math.inf if time_limit is None else time.time() + time_limit,
     )
     if max_gates is None:
-        max_gates = 0 if size == 1 else 3 + gates_for_any_unitary(goal.hardware) * 5 // 4
-    attempts = _RESTARTS[size] if restarts is None else restarts
+        max_gates = 0 if size == 1 else 3 + gates_for_any_unitary(goal.trap) * 5 // 4
+    attempts = tuning.UNITARY_RESTARTS[size] if restarts is None else restarts
     found = _search(goal, max_gates, attempts, seed or 0, executor, progress)
     if errors is not None:
-        return _pulse_for_pulse(found, device)
-    program = found.ansatz.program(found.angles, found.phase)
-    if device.touches_all:
-        program = replace(program, num_qubits=device.num_qubits)
-    level = 2 if device.addressing == "untargeted" and device.num_qubits > size else 0
-    return program_to_circuit(compile_program(program, Settings(device, level)), device)
+        return _pulse_for_pulse(found, trap)
+    # Shielding spectators takes echoes, which a search can shorten.
+    level = 2 if trap.couples_all_ions and trap.num_qubits > size else 0
+    return program_to_circuit(found.ansatz.program(found.angles, found.phase), trap, level)
 
 
 def _columns(matrix: Any) -> Complexes:
@@ -175,21 +172,16 @@ def _descents(
             future.cancel()
 
 
-def _pulse_for_pulse(found: Descent, device: Hardware) -> QuantumCircuit:
+def _pulse_for_pulse(found: Descent, trap: Trap) -> QuantumCircuit:
     """The very pulses that were optimised: merging any would change their crosstalk."""
-    size = device.num_qubits
-    circuit = QuantumCircuit(size, global_phase=found.phase)
+    size = trap.num_qubits
+    ops: list[Pulse | Coupling] = []
     for block, angles in found.ansatz.split(found.angles):
-        by_z = block.axis == Z or device.local == "collective"
-        tilts = [-math.pi / 2, math.pi / 2] if by_z and block.axis != Z else []
-        for tilt in tilts[:1]:
-            circuit.append(CollectiveGate(size, tilt, math.pi / 2), circuit.qubits)
-        for qubit, angle in enumerate(angles[:size].tolist()):
-            circuit.rz(angle, qubit) if by_z else circuit.r(angle, 0.0, qubit)
-        for tilt in tilts[1:]:
-            circuit.append(CollectiveGate(size, tilt, math.pi / 2), circuit.qubits)
+        local = angles[:size].tolist()
+        if block.axis == Z:
+            ops += [Pulse("rz", (qubit,), (angle,)) for qubit, angle in enumerate(local)]
+        else:
+            ops += trap.local.x_rotations(local)
         if couplings := found.ansatz.couplings(block, angles):
-            members = sorted({qubit for key in couplings for qubit in key})
-            own = {(members.index(i), members.index(j)): a for (i, j), a in couplings.items()}
-            circuit.append(GMSGate(len(members), own), members)
-    return circuit
+            ops.append(Coupling(couplings, coupled_qubits(couplings)))
+    return native_to_circuit(NativeProgram(size, ops, found.phase, None))

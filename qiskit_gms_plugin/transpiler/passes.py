@@ -14,7 +14,7 @@ from qiskit_gms_plugin.compiler.options import Options
 from qiskit_gms_plugin.compiler.pipeline import compile_circuit
 from qiskit_gms_plugin.device.legality import violations
 from qiskit_gms_plugin.device.resources import count_resources
-from qiskit_gms_plugin.device.target import hardware_of
+from qiskit_gms_plugin.device.target import trap_of
 from qiskit_gms_plugin.transpiler.layout import record_layout, spare_wires
 
 
@@ -48,7 +48,12 @@ class OptimizeGMS(TransformationPass):
 
     def _compile(self, dag: DAGCircuit, options: Options) -> DAGCircuit:
         clean = spare_wires(dag, self.property_set) if options.qubits_initially_zero else []
-        compiled = compile_circuit(dag_to_circuit(dag, copy_operations=False), options, clean)
+        compiled = compile_circuit(
+            dag_to_circuit(dag, copy_operations=False),
+            trap_of(options.target, dag.num_qubits()),
+            options,
+            clean,
+        )
         record_layout(self.property_set, dag, compiled.dag, compiled.permutation)
         return compiled.dag
 
@@ -98,7 +103,12 @@ class OptimizeGMSBeforeLayout(OptimizeGMS):
         circuit.add_bits(added)
         self.property_set["original_qubit_indices"].update(zip(added, clean, strict=True))
         zero = self._options.qubits_initially_zero
-        return compile_circuit(circuit, self._options, clean if zero else ()).dag
+        return compile_circuit(
+            circuit,
+            trap_of(self._options.target, circuit.num_qubits),
+            self._options,
+            clean if zero else (),
+        ).dag
 
 
 class TranslateToGMS(OptimizeGMS):
@@ -113,7 +123,7 @@ class CountGMSResources(AnalysisPass):
 
     def __init__(self, target: Target | None = None) -> None:
         super().__init__()
-        self._errors = hardware_of(target, 0).errors
+        self._errors = trap_of(target, 0).errors
 
     def run(self, dag: DAGCircuit) -> None:
         circuit = dag_to_circuit(dag, copy_operations=False)
@@ -133,6 +143,6 @@ class CheckGMSLegality(AnalysisPass):
 
     def run(self, dag: DAGCircuit) -> None:
         circuit = dag_to_circuit(dag, copy_operations=False)
-        found = list(violations(circuit, hardware_of(self._target, circuit.num_qubits)))
+        found = list(violations(circuit, trap_of(self._target, circuit.num_qubits)))
         self.property_set["gms_violations"] = found
         self.property_set["gms_legal"] = not found

@@ -110,14 +110,6 @@ class GMSUnitarySynthesis(UnitarySynthesisPlugin):
 
 def _part_of(target: Target | None, width: int) -> GMSTarget:
     """The device's rules for some of its qubits. A plugin cannot reach the others."""
-    from qiskit_gms_plugin.device.target import GMSTarget, hardware_of
+    from qiskit_gms_plugin.device.target import part_of
 
-    hardware = hardware_of(target, width)
-    whole = width == hardware.num_qubits
-    return GMSTarget(
-        width,
-        addressing="targeted" if hardware.uniform and not whole else hardware.addressing,
-        fixed_angle=hardware.fixed_angle,
-        signed_angles=hardware.signed_angles,
-        local=hardware.local if whole else "addressed",
-    )
+    return part_of(target, range(width))

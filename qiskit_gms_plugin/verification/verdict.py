@@ -9,8 +9,8 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError
+from qiskit_gms_plugin.checks import require_choice
 from qiskit_gms_plugin.extras import install_command
-from qiskit_gms_plugin.hardware.trap import require_choice
 from qiskit_gms_plugin.verification import by_branches, by_qcec, by_state, by_tableau
 from qiskit_gms_plugin.verification.problem import Assumptions, Problem, in_known_gates, pose
 from qiskit_gms_plugin.verification.qiskit_ancillas import qubits_taken_for_zero

@@ -10,7 +10,7 @@ from typing import Any
 
 from qiskit.circuit import Parameter, ParameterVector, ParameterVectorElement, QuantumCircuit
 
-from qiskit_gms_plugin.compiler.limits import MAX_GATES
+from qiskit_gms_plugin.checks import MAX_GATES
 from qiskit_gms_plugin.files.placement import describe_placement
 
 NOTE = re.compile(r"^// qiskit-gms (\{.*)$", re.MULTILINE)

@@ -6,7 +6,7 @@ import bisect
 import re
 from pathlib import Path
 
-from qiskit_gms_plugin.compiler.limits import MAX_NESTING
+from qiskit_gms_plugin.checks import MAX_NESTING
 from qiskit_gms_plugin.files.text import MAX_BYTES, FileFormatError, decode, line_of, read_bytes
 
 BUILT_IN = ("qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc", "braket_gates.inc")

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 
-from qiskit_gms_plugin.compiler.limits import MAX_CLBITS, MAX_GATES, MAX_NESTING
+from qiskit_gms_plugin.checks import MAX_CLBITS, MAX_GATES, MAX_NESTING, MAX_QUBITS
 from qiskit_gms_plugin.files.qasm.source import Source
-from qiskit_gms_plugin.hardware.trap import MAX_QUBITS
 
 _STATEMENT = re.compile(r"\s*([^;{}]*)([;{}]|$)")
 _REGISTER = re.compile(r"([qc])reg\s+(\w+)\s*\[\s*(\d+)")

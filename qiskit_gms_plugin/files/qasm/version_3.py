@@ -29,7 +29,7 @@ from qiskit.circuit.library import GlobalPhaseGate
 from qiskit.exceptions import QiskitError
 from qiskit.qasm2 import CustomInstruction
 
-from qiskit_gms_plugin.compiler.limits import MAX_CLBITS, MAX_GATES, MAX_NESTING
+from qiskit_gms_plugin.checks import MAX_CLBITS, MAX_GATES, MAX_NESTING, MAX_QUBITS
 from qiskit_gms_plugin.files.own_gates import with_true_name
 from qiskit_gms_plugin.files.qasm import version_3_syntax as syntax
 from qiskit_gms_plugin.files.qasm.known_gates import known_gates
@@ -37,7 +37,6 @@ from qiskit_gms_plugin.files.qasm.source import BUILT_IN, Source
 from qiskit_gms_plugin.files.qasm.version_3_gates import braket_unitary, is_repetition, powered
 from qiskit_gms_plugin.files.qasm.version_3_values import Evaluator, condition_of, is_run_time
 from qiskit_gms_plugin.files.text import FileFormatError
-from qiskit_gms_plugin.hardware.trap import MAX_QUBITS
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 
 _FAULTS = (QiskitError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError)

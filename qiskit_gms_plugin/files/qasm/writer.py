@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from qiskit import qasm2, qasm3
 from qiskit.circuit import Gate, Operation, Parameter, QuantumCircuit, QuantumRegister
 
+from qiskit_gms_plugin.checks import require_choice
 from qiskit_gms_plugin.device.definitions import (
     bound_copy,
     empty_like,
@@ -18,7 +19,6 @@ from qiskit_gms_plugin.device.definitions import (
 )
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.files.qasm.note import write_note
-from qiskit_gms_plugin.hardware.trap import require_choice
 
 # The gates that the standard qelib1.inc and stdgates.inc share, with Qiskit's phases.
 _SHARED = {"id", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "u1", "u2", "u3"}

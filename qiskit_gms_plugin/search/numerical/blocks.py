@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import z_signs
-from qiskit_gms_plugin.hardware.trap import Hardware
+from qiskit_gms_plugin.hardware.cost import CostModel
+from qiskit_gms_plugin.hardware.lowering import lower
+from qiskit_gms_plugin.hardware.trap import Trap
+from qiskit_gms_plugin.program.angles import Rounding
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import (
     Coupling,
     Local,
@@ -22,46 +26,51 @@ from qiskit_gms_plugin.program.ops import (
     qubits_of,
     relabelled,
 )
+from qiskit_gms_plugin.search.candidates import Candidates, offer
 from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.numerical.ansatz import gates_for_any_unitary
 from qiskit_gms_plugin.search.numerical.descent import Complexes, Goal, descend
 from qiskit_gms_plugin.search.ranking import Ranking
 
 _WIDTH = 3
-_STEPS = 4000
-_ATTEMPTS = 8
 _INFIDELITY = 1e-15
 
 
-def numerical_blocks(forms: Forms, ranking: Ranking, _level: int) -> None:
-    settings, size = forms.settings, forms.program.num_qubits
-    if size < _WIDTH or forms.is_clifford:
-        return
-    if size > _WIDTH and settings.hardware.addressing == "untargeted":
-        return
-    source = forms.folded or forms
-    program = source.program
-    hardware = replace(settings.hardware, num_qubits=_WIDTH)
-    budget = _STEPS * settings.effort
-    builder = Builder(size, program.phase)
-    changed = False
-    for qubits, ops in _blocks(program.ops):
-        position = {qubit: index for index, qubit in enumerate(qubits)}
-        block = Program(len(qubits), [relabelled(op, position) for op in ops])
-        if len(qubits) == _WIDTH and budget > 0 and (matrix := _matrix(block)) is not None:
-            own = Ranking(replace(settings, hardware=hardware, starts_in_zero=False))
-            own.offer(block)
-            gates = min(own.gates, ranking.gates if size == _WIDTH else math.inf)
-            # The work is charged even when the cache has the answer, so that results repeat.
-            found, error, steps = _fewer(matrix.round(13).tobytes(), hardware, gates, settings.seed)
-            budget -= steps
-            if found is not None and settings.rounding.drops(error):
-                block, changed = found, True
-        builder.extend(block, qubits)
-    if changed:
-        result = builder.build(program.permutation)
-        ranking.offer(result)
-        ranking.offer(result, layer=False)
+class NumericalBlocks:
+    """Replaces each block for which a descent finds fewer gates."""
+
+    def __init__(self, forms: Forms, ranking: Ranking) -> None:
+        self._forms, self._ranking = forms, ranking
+
+    def candidates(self, level: int) -> Candidates:
+        """One program, if any block gets shorter."""
+        forms, settings = self._forms, self._forms.settings
+        size = forms.program.num_qubits
+        if size < _WIDTH or forms.is_clifford or (size > _WIDTH and settings.trap.couples_all_ions):
+            return
+        program = (forms.resynthesised or forms).program
+        budget = tuning.NUMERICAL_STEPS * settings.effort
+        rounding = Rounding(settings.tolerance, program.error)
+        builder = Builder.replacing(program)
+        changed = False
+        for qubits, ops in _blocks(program.ops):
+            position = {qubit: index for index, qubit in enumerate(qubits)}
+            block = Program(len(qubits), [relabelled(op, position) for op in ops])
+            if len(qubits) == _WIDTH and budget > 0 and (matrix := _matrix(block)) is not None:
+                trap = settings.trap.shrunk_to(qubits)
+                gates = (
+                    lower(merge_into_layers(block), CostModel(trap), merge=True) or block
+                ).num_gates()
+                gates = min(gates, self._ranking.best.num_gates()) if size == _WIDTH else gates
+                # The work is charged even when the cache has the answer, so that results repeat.
+                found, error, steps = _fewer(matrix.round(13).tobytes(), trap, gates, settings.seed)
+                budget -= steps
+                if found is not None and rounding.drops(error):
+                    block, changed = found, True
+            builder.extend(block, qubits)
+        if changed:
+            builder.error = rounding.error
+            yield from offer(builder.build(program.permutation), settings, as_is=True)
 
 
 def _blocks(ops: Sequence[Op]) -> list[tuple[list[int], list[Op]]]:
@@ -103,16 +112,14 @@ def _matrix(block: Program) -> Complexes | None:
 
 
 @lru_cache(maxsize=512)
-def _fewer(
-    data: bytes, hardware: Hardware, gates: float, seed: int
-) -> tuple[Program | None, float, int]:
+def _fewer(data: bytes, trap: Trap, gates: float, seed: int) -> tuple[Program | None, float, int]:
     """A program of fewer gates, a bound on its error as an angle, and the steps spent."""
     dimension = 1 << _WIDTH
     matrix = np.frombuffer(data, complex).reshape(dimension, dimension)
-    goal = Goal(matrix, np.arange(dimension), np.ones((1, dimension)), hardware, _INFIDELITY)
+    goal = Goal(matrix, np.arange(dimension), np.ones((1, dimension)), trap, _INFIDELITY)
     best, error, steps = None, 0.0, 0
-    for count in range(int(min(gates - 1, gates_for_any_unitary(hardware) + 1)), 1, -1):
-        for attempt in range(_ATTEMPTS):
+    for count in range(int(min(gates - 1, gates_for_any_unitary(trap) + 1)), 1, -1):
+        for attempt in range(tuning.NUMERICAL_ATTEMPTS):
             descent = descend(goal, count, seed, attempt)
             steps += descent.steps
             if descent.infidelity <= _INFIDELITY:

@@ -10,14 +10,11 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
-from qiskit_gms_plugin.hardware.trap import Hardware
+from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.search.numerical.ansatz import Ansatz, Distortion, Reals, random_layers
 
 Complexes = NDArray[np.complex128]
-
-_MOST_STEPS = 400
-# A descent ends when this many steps together gain less than this share of the error.
-_PATIENCE, _STALL = 6, 0.02
 
 
 class Goal(NamedTuple):
@@ -29,7 +26,7 @@ class Goal(NamedTuple):
     outputs: Complexes
     inputs: NDArray[np.intp]
     subspaces: Reals
-    hardware: Hardware
+    trap: Trap
     tolerance: float
     distortion: Distortion | None = None
     deadline: float = math.inf
@@ -56,11 +53,10 @@ class _Point(NamedTuple):
 def descend(goal: Goal, gates: int, seed: int, attempt: int) -> Descent:
     """The same arguments give the same result, in whichever process this runs."""
     rng = np.random.default_rng([seed, gates, attempt])
-    ansatz = Ansatz(
-        goal.hardware, random_layers(goal.hardware, gates, attempt, rng), goal.distortion
-    )
+    ansatz = Ansatz(goal.trap, random_layers(goal.trap, gates, attempt, rng), goal.distortion)
+    low, high = goal.trap.angle_range
     # Distorted couplings are not periodic in pi, so they cannot be brought into range later.
-    bounded = ansatz.is_coupling & bool(goal.distortion and not goal.hardware.signed_angles)
+    bounded = ansatz.is_coupling & bool(goal.distortion and low > -math.inf)
     angles = rng.uniform(0, math.pi, len(bounded)) * np.where(ansatz.is_coupling, 1, 2)
     hadamard = scipy.linalg.hadamard(len(goal.outputs)) / math.sqrt(len(goal.outputs))
     point = _evaluate(goal, ansatz, angles, hadamard)
@@ -71,7 +67,7 @@ def descend(goal: Goal, gates: int, seed: int, attempt: int) -> Descent:
         for _ in range(12):
             step = np.linalg.solve(normal + damping * np.eye(len(normal)), gradient)
             angles = point.angles + step[: len(bounded)]
-            angles[bounded] = np.clip(angles[bounded], 0, math.pi)
+            angles[bounded] = np.clip(angles[bounded], low, high)
             trial = _evaluate(goal, ansatz, angles, hadamard)
             if trial.infidelity < point.infidelity:
                 point, damping = trial, max(damping / 4, 1e-12)
@@ -82,9 +78,12 @@ def descend(goal: Goal, gates: int, seed: int, attempt: int) -> Descent:
 
 
 def _has_stalled(history: list[float], goal: Goal) -> bool:
-    if len(history) > _MOST_STEPS or time.time() > goal.deadline:
+    if len(history) > tuning.DESCENT_STEPS or time.time() > goal.deadline:
         return True
-    return len(history) > _PATIENCE and history[-1] > (1 - _STALL) * history[-1 - _PATIENCE]
+    return (
+        len(history) > tuning.STALL_STEPS
+        and history[-1] > (1 - tuning.STALL_SHARE) * history[-1 - tuning.STALL_STEPS]
+    )
 
 
 def _evaluate(goal: Goal, ansatz: Ansatz, angles: Reals, hadamard: Reals) -> _Point:

@@ -1,156 +1,190 @@
-"""The Pauli-frame strategy: run the rotations in whatever frame suits, and one Clifford last.
+"""One run of the greedy search: the rotations in whatever frame suits, and one Clifford last.
 
-This is van de Wetering's Algorithm 1, which spends a gate on each rotation, with the free
-choices of each gate spent on the rotations that follow and on a cheap final Clifford.
+This is van de Wetering's Algorithm 1, which spends a gate on each rotation, with the free choices
+of each gate spent on the rotations that follow and on a cheap final Clifford. It works on unsigned
+Paulis; ``rewrites.replay`` restores the signs and the phase.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import Letters, letters_to_paulis, paulis_to_letters
-from qiskit_gms_plugin.clifford.axis_search import all_images
-from qiskit_gms_plugin.clifford.cz_layers import MOST_CZ_LAYERS, clifford_to_cz_layers
-from qiskit_gms_plugin.clifford.moves import Move
-from qiskit_gms_plugin.clifford.transvections import clifford_to_transvections
-from qiskit_gms_plugin.program.ops import Program
-from qiskit_gms_plugin.rewrites.replay import Run, Step, replay
+from qiskit_gms_plugin.algebra.pauli_array import PauliArray
+from qiskit_gms_plugin.clifford.cz_layers import MOST_CZ_LAYERS
+from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Reals, Step
+from qiskit_gms_plugin.clifford.moves import CZLayer, Move
+from qiskit_gms_plugin.hardware.gate_size import GateSize, strength
+from qiskit_gms_plugin.program.angles import Angle, half_turns
+from qiskit_gms_plugin.program.ops import Pair, Program
+from qiskit_gms_plugin.rewrites.replay import Run, replay
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
-from qiskit_gms_plugin.search.pauli_frame.lookahead import Lookahead
-from qiskit_gms_plugin.search.pauli_frame.next_cz_layer import CZLayerChoice, batch_layers
-from qiskit_gms_plugin.search.pauli_frame.next_transvection import (
-    choose_targeted,
-    choose_untargeted,
-)
 from qiskit_gms_plugin.search.pauli_frame.rotation_dag import RotationDAG, Window, chunks_of
-from qiskit_gms_plugin.search.pauli_frame.weights import SearchWeights
 from qiskit_gms_plugin.search.settings import Settings
 
-_DEEPEST = 7
-_DRAFT_NOISE = 0.5
-
-# A search that is this far behind after this many gates will not catch up.
-_HOPELESS = 1.5
-_PROBATION = 48
+# Beyond this many links of slack, a rotation's urgency falls no further.
+_MOST_SLACK = 12
 
 
 class Plan(NamedTuple):
-    gates: int
-    steps: Sequence[Step]
+    """Moves and runs of rotations, and the cost model's price for them."""
+
+    price: float
+    steps: Sequence[Move | Run]
 
 
-class FrameSearch:
-    """Plans for one Pauli form. ``work`` counts what they took, the same on every machine."""
+class GreedySearch:
+    """Plans for one Pauli form.
+
+    Attributes:
+        work: A count of what its runs took, the same on every machine.
+        num_rotations: The rotations that they have to place.
+    """
 
     def __init__(self, form: PauliForm, settings: Settings) -> None:
-        self.form = form
         self.work = 0
-        self._settings = settings
+        self._form, self._settings, self._cost = form, settings, settings.cost
         self._size = size = form.sequence.num_qubits
-        self._tableau = paulis_to_letters(form.frame.rows, size)
+        self._tableau = PauliArray.from_paulis(form.tableau.rows, size)
+        self._paulis = PauliArray.from_paulis(form.paulis, size)
+        self._angles = [_reduced(rotation.angle) for rotation in form.rotations]
+        self._strengths = np.array(list(map(strength, self._angles)))
         self._late = [] if settings.starts_in_zero else _free_at_the_end(form, self._tableau)
         early = sorted(set(range(len(form.paulis))).difference(self._late))
         self.num_rotations = len(early)
-        self._chunks = chunks_of(form.paulis, early, size)
+        self._chunks = chunks_of(self._paulis, early)
 
     def program(self, plan: Plan) -> Program:
-        late = paulis_to_letters([self.form.paulis[index] for index in self._late], self._size)
+        """A plan as a program that equals the form's sequence."""
         if not self._late:
-            return replay(self.form, plan.steps)
+            return replay(self._form, plan.steps)
+        late = self._paulis[self._late]
         for step in plan.steps:
-            if not isinstance(step, Run):
-                step.move(late)
-        return replay(self.form, [*plan.steps, Run(self._late, late)])
+            late = late if isinstance(step, Run) else step.conjugate(late)
+        return replay(self._form, [*plan.steps, Run(self._late, late)])
 
-    def plan(self, tuning: SearchWeights, rng: np.random.Generator, limit: float) -> Plan | None:
-        """A plan of at most ``limit`` gates, if this tuning finds one."""
+    def plan(
+        self, weights: tuning.SearchWeights, rng: np.random.Generator, limit: float
+    ) -> Plan | None:
+        """A plan of a price below ``limit``, if these weights find one."""
         dag = RotationDAG(self._chunks, self._tableau)
-        gates = 0
-        while window := dag.next_window(32 + 3 * self._size, _DEEPEST):
-            gates += self._advance(dag, window, Lookahead(window, dag.tableau, tuning, rng), tuning)
-            if gates > limit or self._is_hopeless(dag, gates, limit):
+        potential = _Potential(weights, self._size)
+        price, steps = 0.0, 0
+        while window := dag.next_window(tuning.LOOKAHEAD_ROTATIONS + 3 * self._size):
+            front = int(window.depths.searchsorted(1))
+            lookahead = Lookahead(
+                dag.paulis(window, potential.weighs_tableau),
+                len(window.places),
+                potential.urgency(window),
+                potential.prices,
+                self._strengths[window.indices[:front]],
+                0.0,
+                weights,
+                rng,
+            )
+            step = self._settings.trap.greedy_step(lookahead)
+            price += self._step_price(step, lookahead, window)
+            if step.coupled:
+                dag.run(window.places[step.coupled])
+            for move in step.moves:
+                dag.apply(move)
+            self.work += step.work
+            steps += 1
+            if price >= limit or self._is_hopeless(steps, price, dag.num_run, limit):
                 return None
-        if (ending := self._ending(dag.tableau, limit - gates)) is None:
+        if (ending := self._ending(dag.tableau, limit - price)) is None:
             return None
-        return Plan(gates + ending.gates, [*dag.steps, *ending.steps])
+        return Plan(price + ending.price, [*dag.steps, *ending.steps])
 
-    def _is_hopeless(self, dag: RotationDAG, gates: int, limit: float) -> bool:
-        # Giving up is safe only if another candidate already meets this strategy's own bound.
-        if gates < _PROBATION or limit > self.num_rotations + MOST_CZ_LAYERS:
+    def _is_hopeless(self, steps: int, price: float, num_run: int, limit: float) -> bool:
+        if steps < tuning.PROBATION_STEPS:
             return False
-        return gates * self.num_rotations > _HOPELESS * limit * (dag.num_run + _PROBATION)
+        # Giving up is safe only if another candidate already meets this search's own bound.
+        if self._cost.counts_gates and limit > self.num_rotations + MOST_CZ_LAYERS + 1:
+            return False
+        expected = limit * (num_run + tuning.PROBATION_STEPS) / self.num_rotations
+        return price > tuning.HOPELESS_FACTOR * expected
 
-    def _cost(self, move: Move) -> int:
-        if not self._settings.hardware.uniform:
-            return int(move.entangles)
-        return self._settings.lowering.count(move.angles)
+    def _step_price(self, step: Step, lookahead: Lookahead, window: Window) -> float:
+        couplings: dict[Pair, Angle] = {}
+        for place in step.coupled:
+            ((x, z),) = lookahead.paulis[place : place + 1].paulis()
+            first, second = gf2.bits(x | z)
+            couplings[first, second] = self._angles[window.indices[place]]
+        moves = step.moves
+        if moves and self._settings.trap.merges_freely and isinstance(moves[0], CZLayer):
+            return self._gate_price(moves[0], couplings) + sum(map(self._move_price, moves[1:]))
+        return self._cost.cheapest_form(couplings)[0] + sum(map(self._move_price, moves))
 
-    def _advance(
-        self, dag: RotationDAG, window: Window, lookahead: Lookahead, tuning: SearchWeights
-    ) -> int:
-        """Take one step, and return its global gates."""
-        hardware = self._settings.hardware
-        any_angle = not hardware.fixed_angle
-        moves: Sequence[Move]
-        self.work += 3
-        if hardware.addressing == "untargeted":
-            moves = [choose_untargeted(lookahead)]
-        elif hardware.addressing == "targeted":
-            if isinstance(chosen := choose_targeted(lookahead, any_angle), int):
-                dag.run([int(window.columns[chosen])])
-                return 1
-            moves = [chosen]
-        else:
-            front = window.letters[:, : lookahead.front]
-            noisier = tuning._replace(noise=_DRAFT_NOISE)
-            others = [
-                Lookahead(window, dag.tableau, noisier, lookahead.rng)
-                for _ in range(1, tuning.candidates)
-            ]
-            candidates = [CZLayerChoice(each, any_angle) for each in (lookahead, *others)]
-            self.work += sum(draft.evaluations for draft in candidates)
-            choice = min(candidates, key=CZLayerChoice.price)
-            if (batch := batch_layers(front, 3 * choice.completed() + 1)) is None:
-                dag.run(window.columns[choice.coupled].tolist())
-                dag.apply(choice.layer())
-                return 1
-            moves = batch
-        for move in moves:
-            dag.apply(move)
-        return sum(self._cost(move) for move in moves)
+    def _move_price(self, move: Move) -> float:
+        if self._settings.trap.merges_freely and isinstance(move, CZLayer):
+            return self._gate_price(move, {})
+        return self._cost.cheapest_form(move.angles)[0]
 
-    def _ending(self, tableau: Letters, limit: float) -> Plan | None:
-        """The cheapest way found to make the final Clifford local, within the limit."""
-        hardware = self._settings.hardware
+    def _gate_price(self, layer: CZLayer, couplings: dict[Pair, Angle]) -> float:
+        """The price of a CZ layer and some more couplings as one gate, without listing pairs."""
+        rows = {qubit: edges for qubit, row in layer.rows.items() if (edges := row & ~(1 << qubit))}
+        coupling: float = sum(map(int.bit_count, rows.values())) // 2
+        pairs, members = int(coupling), set(rows)
+        for (first, second), angle in couplings.items():
+            is_edge = rows.get(first, 0) >> second & 1
+            coupling += -strength(angle) if is_edge else strength(angle)
+            members.update((first, second))
+            pairs += not is_edge
+        return self._cost.gate(GateSize(len(members), pairs, coupling)) if members else 0.0
+
+    def _ending(self, tableau: PauliArray, limit: float) -> Plan | None:
+        """The cheapest way found to make the final Clifford local, for less than ``limit``."""
         permute = self._settings.permute and not self._settings.spectators
-        most = int(min(limit, MOST_CZ_LAYERS))
-        self.work += 4 * most * most
-        best = self._within(clifford_to_cz_layers(tableau, permute, most), limit)
-        limit = best.gates if best else limit
-        if hardware.uniform and limit > 1:
-            self.work += 3 * self._size
-            # On a wide untargeted trap, hardly any transvection is a single pulse.
-            count = limit / 2 if hardware.addressing == "untargeted" and self._size > 8 else limit
-            moves = clifford_to_transvections(tableau, permute, count)
-            best = self._within(moves, limit) or best
+        best = None
+        for place, synthesise in enumerate(self._settings.trap.clifford_syntheses()):
+            most = self._cost.most_gates(limit)
+            if place and most <= 1:
+                break
+            self.work += 3 * self._size if place else 4 * int(min(most, MOST_CZ_LAYERS)) ** 2
+            moves = synthesise(tableau, permute, most)
+            if moves is not None and (price := sum(map(self._move_price, moves))) < limit:
+                best, limit = Plan(price, moves), price
         return best
 
-    def _within(self, moves: Sequence[Move] | None, limit: float) -> Plan | None:
-        gates = sum(map(self._cost, moves or ()))
-        return Plan(gates, moves) if moves is not None and gates <= limit else None
+
+class _Potential:
+    """Turns search weights into the urgency of each Pauli and the price of each weight."""
+
+    def __init__(self, weights: tuning.SearchWeights, size: int) -> None:
+        self.weighs_tableau = bool(weights.tableau_weight) and size <= tuning.WIDEST_WEIGHED_TABLEAU
+        self.prices = 1.0 + weights.growth * np.log(np.maximum(np.arange(size + 4) - 2.0, 1.0))
+        self.prices[:3] = 0.0, 0.0, weights.pair_price
+        self._by_depth = weights.depth_discount ** np.arange(tuning.LOOKAHEAD_DEPTH + 1)
+        self._by_slack = weights.slack_discount ** np.arange(_MOST_SLACK + 1)
+        self._images = np.full(3 * size, weights.tableau_weight)
+
+    def urgency(self, window: Window) -> Reals:
+        slack = window.heights.max() - window.heights - window.depths
+        urgency = self._by_depth[window.depths] * self._by_slack.take(slack, mode="clip")
+        if not self.weighs_tableau:
+            return urgency
+        nearness = self._by_depth[window.depths[-1]] if window.reaches_end else 0.0
+        return np.concatenate([urgency, self._images * (0.05 + nearness)])
 
 
-def _free_at_the_end(form: PauliForm, tableau: Letters) -> list[int]:
+def _reduced(angle: Angle) -> Angle:
+    """The coupling that a rotation comes to, since multiples of pi are local."""
+    return angle - half_turns(angle) * math.pi if isinstance(angle, float) else angle
+
+
+def _free_at_the_end(form: PauliForm, tableau: PauliArray) -> list[int]:
     """The rotations that can wait until after the final Clifford, and are local there."""
-    local = set(letters_to_paulis(all_images(tableau)))
+    local = set(tableau.with_y_images().paulis())
     later = gf2.Span()
     duals: list[int] = []
     free = []
-    size = len(tableau)
+    size = tableau.num_qubits
     for index in reversed(range(len(form.paulis))):
         x, z, _ = form.paulis[index]
         if (x, z) in local and not any(gf2.dot(x | z << size, dual) for dual in duals):

@@ -1,4 +1,8 @@
-"""The rotations still to run, in the frame that the gates so far have made."""
+"""The rotations still to run, in the frame that the moves so far have made.
+
+A rotation must wait for each earlier one that it anticommutes with. Those dependencies are exact
+inside a chunk, and chunks run in order, so that time stays linear.
+"""
 
 from __future__ import annotations
 
@@ -8,137 +12,142 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import Letters, SignedPauli, paulis_to_letters
-from qiskit_gms_plugin.algebra.tableau import InverseTableau
+from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.algebra.pauli_array import PauliArray, Words
 from qiskit_gms_plugin.clifford.moves import Move
-from qiskit_gms_plugin.clifford.pivots import Indices
-from qiskit_gms_plugin.rewrites.replay import Run, Step
+from qiskit_gms_plugin.kernels import conjugation, dependencies
+from qiskit_gms_plugin.rewrites.replay import Run
 
-# Dependencies are exact inside a chunk, and chunks run in order: so time stays linear.
-_CHUNK = 1024
+Indices = NDArray[np.intc]
 
 
 class Chunk(NamedTuple):
-    """Rotations in an order that respects ``blockers``, the earlier ones that each anticommutes with."""
+    """Rotations in an order that respects their dependencies.
 
-    indices: list[int]
-    letters: Letters
-    blockers: list[int]
-    heights: NDArray[np.int64]
+    Attributes:
+        indices: Their places in the Pauli form.
+        paulis: Their Paulis there.
+        blockers: For each, a bit for each one that it waits for.
+        heights: For each, the length of the longest chain that starts with it.
+    """
+
+    indices: Indices
+    paulis: PauliArray
+    blockers: Words
+    heights: Indices
 
 
-def chunks_of(paulis: Sequence[SignedPauli], indices: Sequence[int], size: int) -> list[Chunk]:
+def chunks_of(paulis: PauliArray, indices: Sequence[int]) -> list[Chunk]:
+    """The rotations with these indices, cut into chunks."""
     chunks = []
-    for start in range(0, len(indices), _CHUNK):
-        own = np.array(indices[start : start + _CHUNK])
-        letters = paulis_to_letters([paulis[index] for index in own], size)
-        products = (letters & 1).T.astype(np.float32) @ (letters >> 1).astype(np.float32)
-        blocked = np.tril((products + products.T).astype(np.int32) & 1).astype(bool)
-        heights = _longest_paths(blocked.T[::-1, ::-1])[::-1]
-        order = np.lexsort((-heights, _longest_paths(blocked)))
-        blockers = gf2.pack(blocked[order][:, order])
-        chunks.append(Chunk(own[order].tolist(), letters[:, order], blockers, heights[order]))
+    for start in range(0, len(indices), tuning.CHUNK):
+        own = np.array(indices[start : start + tuning.CHUNK], np.intc)
+        depths, heights = dependencies.longest_chains(
+            dependencies.blockers_of(paulis[own].words.data).data
+        )
+        order = np.lexsort((-heights, depths))
+        ordered = paulis[own[order]]
+        chunks.append(
+            Chunk(own[order], ordered, dependencies.blockers_of(ordered.words.data), heights[order])
+        )
     return chunks
 
 
-def _longest_paths(blocked: NDArray[np.bool_]) -> NDArray[np.int64]:
-    lengths = np.zeros(len(blocked), np.int64)
-    for index, row in enumerate(np.ascontiguousarray(blocked)):
-        lengths[index] = lengths.max(where=row, initial=0) + 1
-    return lengths
-
-
 class Window(NamedTuple):
-    """The next rotations. ``depths`` counts the rounds of others that each must wait for."""
+    """The next rotations, those that can run now first.
 
-    columns: Indices
-    letters: Letters
+    Attributes:
+        places: Their places in the chunk.
+        indices: Their places in the Pauli form.
+        depths: The rounds of others that each must wait for.
+        heights: As in ``Chunk``.
+        reaches_end: Whether no rotation lies beyond them.
+    """
+
+    places: Indices
+    indices: Indices
     depths: Indices
-    heights: NDArray[np.int64]
+    heights: Indices
     reaches_end: bool
 
 
 class RotationDAG:
-    def __init__(self, chunks: Sequence[Chunk], tableau: Letters) -> None:
-        self.steps: list[Step] = []
+    """One run's progress. ``steps`` is its plan so far, in which ``num_run`` rotations have run."""
+
+    def __init__(self, chunks: Sequence[Chunk], tableau: PauliArray) -> None:
+        self.steps: list[Move | Run] = []
         self.num_run = 0
         self._chunks = list(reversed(chunks))
-        self._size = size = len(tableau)
-        # The tableau, then the images of the input's Paulis to carry later chunks over.
-        basis = paulis_to_letters(InverseTableau(size).rows, size)
-        self._carried = 4 * size if len(chunks) > 1 else 2 * size
-        self._letters = np.hstack([tableau, basis])[:, : self._carried]
-        self._waiting: list[int] = []
-        self._pending = 0
+        self._size = size = tableau.num_qubits
+        # After the chunk's rotations come the tableau's images, and then those of the input's
+        # Paulis, which carry later chunks into the frame.
+        self._paulis = tableau.with_y_images()
+        if len(chunks) > 1:
+            self._paulis = self._paulis.followed_by(PauliArray.identity_tableau(size))
+        self._images = np.arange(3 * size)
+        self._waiting: Indices = np.zeros(0, np.intc)
         self._chunk: Chunk | None = None
 
     @property
-    def tableau(self) -> Letters:
-        return self._letters[:, : 2 * self._size]
+    def tableau(self) -> PauliArray:
+        """The images of the final Clifford in the present frame."""
+        return self._paulis[self._images.reshape(-1, 3)[:, :2].ravel()]
+
+    def paulis(self, window: Window, with_tableau: bool) -> PauliArray:
+        """A window's Paulis in the present frame, and after them the images of X, Z and Y."""
+        return self._paulis[
+            np.concatenate([window.places, self._images]) if with_tableau else window.places
+        ]
 
     def apply(self, move: Move) -> None:
-        move.move(self._letters)
+        """Change the frame."""
+        self._paulis = move.conjugate(self._paulis)
         self.steps.append(move)
 
-    def run(self, columns: Sequence[int]) -> None:
-        if columns and self._chunk:
-            letters = self._letters[:, [self._carried + column for column in columns]]
-            self.steps.append(Run([self._chunk.indices[column] for column in columns], letters))
-            self._pending &= ~gf2.mask(columns)
-            self.num_run += len(columns)
+    def run(self, places: Indices) -> None:
+        """Run some rotations that wait for none."""
+        self._record(places)
+        self._waiting = np.delete(self._waiting, self._waiting.searchsorted(places))
 
-    def next_window(self, most: int, deepest: int) -> Window | None:
-        """Run every rotation that is local and unblocked. None means that all have run."""
+    def next_window(self, most: int) -> Window | None:
+        """Run every rotation that is local and waits for none. None means that all have run."""
         while True:
-            if self._chunk and (window := self._scan(self._chunk, most, deepest)):
+            if self._chunk and len(self._waiting) and (window := self._scan(self._chunk, most)):
                 return window
             if not self._chunks:
                 return None
             self._load(self._chunks.pop())
 
-    def _load(self, chunk: Chunk) -> None:
-        letters, size = chunk.letters, self._size
-        if self._chunk is not None:
-            basis = self._letters[:, 2 * size : 4 * size]
-            factors = np.stack([letters & 1, letters >> 1], axis=1).reshape(2 * size, -1)
-            planes = np.stack([basis & 1, basis >> 1]).astype(np.float32)
-            xs, zs = (planes @ factors.astype(np.float32)).astype(np.int32) & 1
-            letters = (xs | zs << 1).astype(np.uint8)
-        self._letters = np.hstack([self._letters[:, : self._carried], letters])
-        self._chunk = chunk
-        self._waiting = list(range(len(chunk.indices)))
-        self._pending = (1 << len(chunk.indices)) - 1
+    def _record(self, places: Indices) -> None:
+        if self._chunk and len(places):
+            self.steps.append(Run(self._chunk.indices[places].tolist(), self._paulis[places]))
+            self.num_run += len(places)
 
-    def _scan(self, chunk: Chunk, most: int, deepest: int) -> Window | None:
-        rotations = self._letters[:, self._carried :]
-        is_local = (np.count_nonzero(rotations, axis=0) == 1).tolist()
-        pending, blockers = self._pending, chunk.blockers
-        self._waiting = [column for column in self._waiting if pending >> column & 1]
-        levels: list[list[int]] = [[] for _ in range(deepest + 1)]
-        masks = [0] * (deepest + 1)
-        out_of_sight = pending
-        ready = []
-        for column in self._waiting:
-            blocking = blockers[column]
-            if blocking & out_of_sight:
-                continue
-            depth = deepest + 1 if blocking & pending else 0
-            while depth and not blocking & masks[depth - 1]:
-                depth -= 1
-            if not depth and is_local[column]:
-                ready.append(column)
-                pending ^= 1 << column
-            elif depth <= deepest:
-                levels[depth].append(column)
-                masks[depth] |= 1 << column
-            else:
-                continue
-            out_of_sight ^= 1 << column
-        self.run(ready)
-        if not pending:
+    def _load(self, chunk: Chunk) -> None:
+        paulis, carried = chunk.paulis, self._paulis[self._images[0] :]
+        if self._chunk is not None:
+            images = carried[3 * self._size :].words
+            paulis = PauliArray(
+                conjugation.after_tableau(paulis.words.data, images.data), self._size
+            )
+        self._paulis = paulis.followed_by(carried)
+        self._images = np.arange(len(paulis), len(paulis) + 3 * self._size)
+        self._chunk, self._waiting = chunk, np.arange(len(paulis), dtype=np.intc)
+
+    def _scan(self, chunk: Chunk, most: int) -> Window | None:
+        waiting, deepest = self._waiting, tuning.LOOKAHEAD_DEPTH
+        depths = dependencies.front_of(
+            self._paulis.words.data, chunk.blockers.data, waiting.data, deepest
+        )
+        order = depths.argsort(kind="stable")
+        ready, end = depths[order].searchsorted((0, deepest + 1)).tolist()
+        self._record(waiting[order[:ready]])
+        self._waiting = waiting[depths >= 0]
+        if ready == len(waiting):
             return None
-        columns = np.array([column for level in levels for column in level][:most])
-        depths = np.repeat(np.arange(deepest + 1), [len(level) for level in levels])[:most]
-        reaches_end = not self._chunks and len(columns) == pending.bit_count()
-        return Window(columns, rotations[:, columns], depths, chunk.heights[columns], reaches_end)
+        seen = order[ready : min(end, ready + most)]
+        places = waiting[seen]
+        reaches_end = not self._chunks and len(seen) == len(self._waiting)
+        return Window(
+            places, chunk.indices[places], depths[seen], chunk.heights[places], reaches_end
+        )

@@ -8,6 +8,8 @@ from qiskit_gms_plugin.algebra.pauli import Z
 from qiskit_gms_plugin.clifford.phase import phase_between
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.ops import Program
+from qiskit_gms_plugin.search.candidates import Candidates, offer
 from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.pauli_frame.restarts import with_qubits_in_place
 from qiskit_gms_plugin.search.ranking import Ranking
@@ -15,10 +17,21 @@ from qiskit_gms_plugin.search.zx.extraction import Extracted, extract
 from qiskit_gms_plugin.search.zx.reduction import decoded, reduced_diagram
 
 
-def zx_extraction(forms: Forms, ranking: Ranking, _level: int, *, greedy: bool) -> None:
-    sequence = forms.form.sequence
+class ZXExtraction:
+    """Extracts every vertex that it can from each frontier, or if ``greedy`` one at a time."""
+
+    def __init__(self, forms: Forms, _ranking: Ranking, *, greedy: bool) -> None:
+        self._forms, self._greedy = forms, greedy
+
+    def candidates(self, level: int) -> Candidates:
+        """The one program that extraction gives."""
+        yield from offer(_extracted(self._forms, self._greedy), self._forms.settings)
+
+
+def _extracted(forms: Forms, greedy: bool) -> Program:
+    sequence = forms.pauli_form.sequence
     size = sequence.num_qubits
-    angles = [rotation.angle for rotation in forms.form.rotations]
+    angles = [rotation.angle for rotation in forms.pauli_form.rotations]
     gates, wires = extract(reduced_diagram(sequence.rotations, size), greedy)
 
     # The phase does not depend on the angles, so the Cliffords alone give it.
@@ -33,7 +46,7 @@ def zx_extraction(forms: Forms, ranking: Ranking, _level: int, *, greedy: bool) 
     program = sequence.close(builder, wires)
     if not forms.settings.permute and program.permutation is not None:
         program = with_qubits_in_place(program, forms.settings)
-    ranking.offer(forms.restore(program))
+    return forms.restore(program)
 
 
 def _written(gates: Sequence[Extracted], wires: Sequence[int], angles: Sequence[Angle]) -> Builder:

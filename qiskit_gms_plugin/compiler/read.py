@@ -1,16 +1,18 @@
-"""Reads a Qiskit circuit into a program."""
+"""Step 1: reads a Qiskit circuit into a program, gate for gate. It optimises nothing."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from qiskit.circuit import (
+    AnnotatedOperation,
     ClassicalRegister,
     Clbit,
     ControlFlowOp,
+    ControlledGate,
     Gate,
     Operation,
     ParameterExpression,
@@ -18,7 +20,7 @@ from qiskit.circuit import (
     Store,
 )
 from qiskit.circuit.classical import expr
-from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
+from qiskit.circuit.library import ModularAdderGate, PauliEvolutionGate, UnitaryGate
 from qiskit.synthesis import SuzukiTrotter
 from qiskit.transpiler import TranspilerError
 from qiskit.transpiler.passes import HLSConfig
@@ -32,47 +34,59 @@ from qiskit_gms_plugin.device.definitions import circuit_of, definition_of, unro
 from qiskit_gms_plugin.device.gates import GMSGate, angles_of
 from qiskit_gms_plugin.device.instructions import is_non_gate, is_simulator_instruction
 from qiskit_gms_plugin.device.native import operation_of
-from qiskit_gms_plugin.program.angles import Angle, Rounding, as_written
+from qiskit_gms_plugin.device.resources import in_seconds
+from qiskit_gms_plugin.program.angles import Angle, Rounding, Tolerance, as_written
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Cliques, Fence, Program, pair
+from qiskit_gms_plugin.program.ops import Cliques, Fence, Program, WideGate, pair
 
 VARIABLES = "variables"
 """The one classical wire that stands for all of a circuit's variables."""
 
 
-class Expander(Protocol):
-    def expand(self, builder: Builder, operation: Operation, qubits: Sequence[int]) -> bool:
-        """Write an operation in some better way than its definition, or return False."""
+_WIDE_GATES = (AnnotatedOperation, ControlledGate, ModularAdderGate)
+
+
+def read_plain(circuit: QuantumCircuit, width: int | None = None) -> Program:
+    """A circuit with every gate expanded by its definition, on ``width`` qubits or its own."""
+    return Reader(Tolerance(), keep_wide=False).read(circuit, width or circuit.num_qubits)
 
 
 class Reader:
-    """Reads one circuit.
+    """Reads one circuit, and later the definitions of its wide gates, within the size limit.
 
     Args:
+        tolerance: What may be rounded in the angles of a gate that is given as a matrix.
         opaque: Names of instructions without a definition that the target runs as they are.
-        expander: Gets the first try at each gate on three qubits or more.
+        hls_config: Qiskit synthesis methods for the gates that it names.
+        keep_wide: Leave each gate that may have a construction of its own as a ``WideGate``.
     """
 
     def __init__(
         self,
-        width: int,
-        rounding: Rounding,
+        tolerance: Tolerance,
         opaque: Collection[str] = (),
-        expander: Expander | None = None,
         hls_config: HLSConfig | None = None,
+        keep_wide: bool = True,
     ) -> None:
-        self._builder = Builder(width)
-        self._rounding = rounding
-        self._opaque = opaque
-        self._expander = expander
-        self._hls_config = hls_config
+        self._rounding = Rounding(tolerance)
+        self._opaque, self._hls_config, self._keep_wide = opaque, hls_config, keep_wide
         methods = hls_config.methods if hls_config else {}
         self._configured = {name for name, chosen in methods.items() if list(chosen) != ["gms"]}
+        self._builder = Builder(0)
         self._size = 0
 
-    def read(self, circuit: QuantumCircuit) -> Program:
+    def read(self, circuit: QuantumCircuit, width: int) -> Program:
+        """The circuit on the first of ``width`` qubits. Bodies of control flow stay unread."""
+        self._builder, before = Builder(width), self._rounding.error
         self._circuit(circuit, range(circuit.num_qubits), circuit.clbits, 0)
+        self._builder.error = self._rounding.error - before
         return self._builder.build()
+
+    def read_definition(self, operation: Operation) -> Program:
+        """The definition of a ``WideGate``, on that gate's own qubits."""
+        if (definition := definition_of(operation)) is None:
+            definition = circuit_of(UnitaryGate(_nearest_unitary(_with_matrix(operation))))
+        return self.read(definition, operation.num_qubits)
 
     def _circuit(
         self, circuit: QuantumCircuit, wires: Sequence[int], clbits: Sequence[Clbit], depth: int
@@ -100,14 +114,12 @@ class Reader:
         builder, name = self._builder, operation.name
         if isinstance(operation, ControlFlowOp | Store):
             # A condition may read bits that are not among the instruction's own.
-            builder.append(
-                Fence(
-                    name, qubits, [*clbits, VARIABLES, *_read_bits(operation)], (operation, clbits)
-                )
-            )
+            wires = [*clbits, VARIABLES, *_read_bits(operation)]
+            builder.append(Fence(name, qubits, wires, operation, clbits))
             return
         if is_non_gate(operation) or is_simulator_instruction(operation):
-            builder.append(Fence(name, qubits, clbits, (operation, clbits)))
+            wait = in_seconds(operation.params[0], operation.unit) if name == "delay" else 0.0
+            builder.append(Fence(name, qubits, clbits, operation, clbits, wait))
             return
         for value in getattr(operation, "params", ()):
             _require_finite(value, name)
@@ -116,24 +128,19 @@ class Reader:
         elif name in self._configured:
             unrolled = unrolled_by_qiskit(circuit_of(operation), self._hls_config, whole=["mcx"])
             self._circuit(unrolled, qubits, clbits, depth + 1)
-        elif (
-            len(qubits) > 2 and self._expander and self._expander.expand(builder, operation, qubits)
-        ):
-            return
+        elif len(qubits) > 2 and self._keep_wide and isinstance(operation, _WIDE_GATES):
+            builder.append(WideGate(qubits, operation))
         elif isinstance(operation, UnitaryGate):
             write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
         elif isinstance(operation, PauliEvolutionGate) and self._evolution(operation, qubits):
             return
         elif (definition := definition_of(operation)) is not None:
             self._circuit(definition, qubits, clbits, depth + 1)
-        elif isinstance(operation, Gate) and hasattr(operation, "__array__"):
-            write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
         elif not isinstance(operation, Gate) and name in self._opaque:
-            builder.append(Fence(name, qubits, clbits, (operation, clbits)))
+            builder.append(Fence(name, qubits, clbits, operation, clbits))
         else:
-            raise TranspilerError(
-                f"Cannot compile {name!r}: it is opaque, with no definition or matrix. "
-                "Give it a definition, or remove it."
+            write_unitary(
+                builder, _nearest_unitary(_with_matrix(operation)), qubits, self._rounding
             )
 
     def _global_gate(self, gate: GMSGate, qubits: list[int]) -> None:
@@ -189,6 +196,15 @@ def _require_finite(value: Any, name: str) -> None:
         raise TranspilerError(
             f"Cannot compile {name!r}: its angle is {value}. Give it a finite one."
         )
+
+
+def _with_matrix(operation: Operation) -> Gate:
+    if not isinstance(operation, Gate) or not hasattr(operation, "__array__"):
+        raise TranspilerError(
+            f"Cannot compile {operation.name!r}: it is opaque, with no definition or matrix. "
+            "Give it a definition, or remove it."
+        )
+    return operation
 
 
 def _nearest_unitary(gate: Gate) -> np.ndarray:

@@ -1,62 +1,103 @@
-"""Turns a legal program into the trap's own pulses."""
+"""The two ways in which traps make single-qubit gates: pulses on one ion, or on all of them.
+
+Both turn a legal program's local gates into as few pulses as they can. What commutes with the next
+operation stays owed, to merge with the gates after it.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-
-from qiskit.circuit import Operation
-from qiskit.circuit.library import RGate, RZGate
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Z
-from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.hardware.collective_pulses import collective_pulses, pulse_up_to_x
-from qiskit_gms_plugin.program.angles import Angle
+from qiskit_gms_plugin.hardware.native import NativeProgram, Pulse
+from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.layers import split_closing_fences
-from qiskit_gms_plugin.program.ops import (
-    Cliques,
-    Coupling,
-    Fence,
-    Local,
-    Op,
-    Program,
-    UnboundZ,
-    as_dict,
-    qubits_of,
-)
-
-Emit = Callable[[Operation, Sequence[int]], object]
+from qiskit_gms_plugin.program.ops import Coupling, Fence, Local, Op, Program, UnboundZ, qubits_of
 
 
-class AddressedWriter:
-    """Spends at most one pulse on a qubit before each global gate, and none if ``rz`` will do.
+class LocalControl(Protocol):
+    """How a trap makes single-qubit gates, beside ``rz`` on any qubit."""
 
-    Whatever commutes with the next operation stays owed, to merge with what follows it.
-    """
+    @property
+    def pulse_name(self) -> str:
+        """The name of its other local gate."""
 
-    def __init__(self, program: Program, emit: Emit, emit_fence: Callable[[Fence], object]) -> None:
+    @property
+    def reaches_all(self) -> bool:
+        """Whether that gate acts on every ion."""
+
+    def to_native(self, legal: Program) -> NativeProgram:
+        """A program of legal couplings, with its local gates as pulses."""
+
+    def x_rotations(self, angles: Sequence[float]) -> list[Pulse]:
+        """An X rotation of each qubit, with each angle in one addressed gate."""
+
+
+@dataclass(frozen=True)
+class _Addressed:
+    pulse_name: str = "r"
+    reaches_all: bool = False
+
+    def to_native(self, legal: Program) -> NativeProgram:
+        return _AddressedWriter(legal).write()
+
+    def x_rotations(self, angles: Sequence[float]) -> list[Pulse]:
+        return [Pulse("r", (qubit,), (angle, 0.0)) for qubit, angle in enumerate(angles)]
+
+
+@dataclass(frozen=True)
+class _Collective:
+    pulse_name: str = "collective"
+    reaches_all: bool = True
+
+    def to_native(self, legal: Program) -> NativeProgram:
+        return _CollectiveWriter(legal).write()
+
+    def x_rotations(self, angles: Sequence[float]) -> list[Pulse]:
+        there, back = (
+            Pulse("collective", range(len(angles)), (tilt, HALF_PI)) for tilt in (-HALF_PI, HALF_PI)
+        )
+        return [there, *(Pulse("rz", (q,), (angle,)) for q, angle in enumerate(angles)), back]
+
+
+ADDRESSED: LocalControl = _Addressed()
+COLLECTIVE: LocalControl = _Collective()
+
+
+class _AddressedWriter:
+    """Spends at most one pulse on a qubit before each global gate, and none if ``rz`` will do."""
+
+    def __init__(self, program: Program) -> None:
         self.phase = program.phase
         self._program = program
-        self._emit = emit
-        self._emit_fence = emit_fence
+        self._native: list[Pulse | Coupling | Fence] = []
         self._owed = [su2.IDENTITY] * program.num_qubits
 
-    def write(self) -> None:
+    def write(self) -> NativeProgram:
+        program = self._program
         for op in self._ops():
             if type(op) is Local:
                 self._owe([op.qubit], op.gate)
             elif type(op) is Coupling:
                 self._owe(op.qubits, su2.FROM_Z[X])
                 self._prepare_coupling(op.qubits)
-                self._emit(_global_gate(op), op.qubits)
+                self._native.append(op)
                 self._owe(op.qubits, su2.TO_Z[X])
             elif type(op) is UnboundZ:
                 self._unbound(op.qubit, op.angle)
             elif type(op) is Fence:
-                self._prepare_fence(op)
-                self._emit_fence(op)
-        self._settle(range(self._program.num_qubits))
+                self._settle(op.qubits)
+                self._native.append(op)
+        self._settle(range(program.num_qubits))
+        return NativeProgram(program.num_qubits, self._native, self.phase, program.permutation)
+
+    def _pulse(self, name: str, qubits: Sequence[int], *angles: Angle) -> None:
+        self._native.append(Pulse(name, qubits, angles))
 
     def _ops(self) -> Iterable[Op]:
         return self._program.ops
@@ -70,12 +111,12 @@ class AddressedWriter:
 
     def _rz(self, qubit: int, angle: float) -> None:
         if abs(angle := math.remainder(angle, math.tau)) > su2.NOISE:
-            self._emit(RZGate(angle), (qubit,))
+            self._pulse("rz", (qubit,), angle)
             self._paid(qubit, su2.rz(angle))
 
     def _r(self, qubit: int, theta: float, phi: float) -> None:
         if theta:
-            self._emit(RGate(theta, phi), (qubit,))
+            self._pulse("r", (qubit,), theta, phi)
             self._paid(qubit, su2.equatorial(theta, phi))
 
     def _prepare_coupling(self, qubits: Sequence[int]) -> None:
@@ -89,15 +130,12 @@ class AddressedWriter:
     def _unbound(self, qubit: int, angle: Angle) -> None:
         x, y, z = su2.pulled_back_z(self._owed[qubit])
         if abs(z) < su2.NOISE:
-            self._emit(RGate(angle, math.atan2(y, x)), (qubit,))
+            self._pulse("r", (qubit,), angle, math.atan2(y, x))
             return
         if math.hypot(x, y) > su2.NOISE:
             self._r(qubit, *su2.pulse_and_z(self._owed[qubit])[:2])
             z = 1.0
-        self._emit(RZGate(angle if z > 0 else -angle), (qubit,))
-
-    def _prepare_fence(self, fence: Fence) -> None:
-        self._settle(fence.qubits)
+        self._pulse("rz", (qubit,), angle if z > 0 else -angle)
 
     def _settle(self, qubits: Iterable[int]) -> None:
         for qubit in qubits:
@@ -112,7 +150,7 @@ class AddressedWriter:
         self._owed[qubit] = su2.IDENTITY
 
 
-class CollectiveWriter(AddressedWriter):
+class _CollectiveWriter(_AddressedWriter):
     """Pays every qubit's gate at once, since each collective pulse reaches them all."""
 
     def _ops(self) -> Iterable[Op]:
@@ -140,7 +178,7 @@ class CollectiveWriter(AddressedWriter):
         everyone = range(len(self._owed))
         for pulse in pulses:
             if pulse.qubit is None:
-                self._emit(CollectiveGate(len(everyone), pulse.theta, pulse.phi), everyone)
+                self._pulse("collective", everyone, pulse.theta, pulse.phi)
                 for qubit in everyone:
                     self._paid(qubit, pulse.gate())
             else:
@@ -155,7 +193,7 @@ class CollectiveWriter(AddressedWriter):
     def _unbound(self, qubit: int, angle: Angle) -> None:
         if abs(self._owed[qubit][1]) > su2.NOISE:
             self._layer(Z)
-        self._emit(RZGate(angle), (qubit,))
+        self._pulse("rz", (qubit,), angle)
 
     def _settle(self, qubits: Iterable[int]) -> None:
         qubits = list(qubits)
@@ -176,15 +214,3 @@ def _in_rounds(ops: Sequence[Op]) -> list[Op]:
         timed.append((start, not isinstance(op, Local), op))
         clocks.update(dict.fromkeys(wires, start + (not isinstance(op, Local))))
     return [op for _, _, op in sorted(timed, key=lambda entry: entry[:2])]
-
-
-def _global_gate(op: Coupling) -> GMSGate:
-    size, angles = len(op.qubits), op.angles
-    if isinstance(angles, Cliques) and len(angles.groups) == 1:
-        return GMSGate(size, angles.angle)
-    if size == 2:
-        return GMSGate(2, next(iter(angles.values())))
-    if op.qubits[-1] == size - 1:
-        return GMSGate(size, as_dict(angles))
-    position = {qubit: index for index, qubit in enumerate(op.qubits)}
-    return GMSGate(size, {(position[i], position[j]): a for (i, j), a in as_dict(angles).items()})

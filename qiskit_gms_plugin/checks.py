@@ -1,0 +1,14 @@
+"""The size limits, and the check of an option's value."""
+
+from __future__ import annotations
+
+MAX_QUBITS = 5_000
+MAX_CLBITS = 1_000_000
+MAX_GATES = 10_000_000
+MAX_NESTING = 100
+
+
+def require_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
+    """Raise ``ValueError``, naming the option and its choices, unless the value is one of them."""
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")

@@ -1,0 +1,156 @@
+"""One step of the greedy search: the move that lets a rotation run, and lightens the most others.
+
+A trap chooses among these functions. ``kernels.greedy`` has the method.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli
+from qiskit_gms_plugin.algebra.pauli_array import PauliArray
+from qiskit_gms_plugin.clifford.localise import localise
+from qiskit_gms_plugin.clifford.moves import CZLayer, Move, Transvections, with_letter
+from qiskit_gms_plugin.kernels import greedy
+
+Reals = NDArray[np.float64]
+
+_EFFORT = tuning.STAR_SOURCES, tuning.FRUITLESS_ROUNDS, tuning.EDGE_QUBITS
+
+
+class Lookahead(NamedTuple):
+    """The Paulis that a step weighs, by the potential ``sum(urgency * prices[weights])``.
+
+    Attributes:
+        paulis: The rotations that can run now, then later ones, then the final Clifford's images.
+        rotations: How many of them are rotations.
+        urgency: Of each Pauli.
+        prices: Of each weight.
+        strengths: The angle over pi/2 of each rotation that can run now.
+        edge_price: What the cost model asks for one full coupling, in units of the potential.
+        weights: Its ``noise`` and ``candidates`` apply.
+        rng: Draws the noise.
+    """
+
+    paulis: PauliArray
+    rotations: int
+    urgency: Reals
+    prices: Reals
+    strengths: Reals
+    edge_price: float
+    weights: tuning.SearchWeights
+    rng: np.random.Generator
+
+    def noisy_urgency(self, noise: float) -> Reals:
+        """The urgency times a random factor with this spread."""
+        return self.urgency * self.rng.lognormal(0.0, noise, len(self.urgency))
+
+
+class Step(NamedTuple):
+    """What to do next.
+
+    Attributes:
+        coupled: The rotations of weight two to run first as couplings, by place in the lookahead.
+        moves: The Cliffords to apply then. Where layers merge, the first shares their gate.
+        work: A count of the evaluations that this took.
+    """
+
+    coupled: Sequence[int]
+    moves: Sequence[Move]
+    work: int = 3
+
+
+def cz_layer_step(lookahead: Lookahead, any_angle: bool) -> Step:
+    """One CZ layer, with rotations as couplings of their own if the trap has ``any_angle``."""
+    paulis, rotations, urgency, prices, strengths, edge_price, weights, _ = lookahead
+    coupling_prices = edge_price * strengths if any_angle else np.full(len(strengths), math.inf)
+    found, work = [], 3
+    for noise in [weights.noise, *[tuning.CANDIDATE_NOISE] * (weights.candidates - 1)]:
+        *layer, coupled, after, evaluations = greedy.choose_cz_layer(
+            paulis.words.data,
+            lookahead.noisy_urgency(noise).data,
+            prices.data,
+            paulis.num_qubits,
+            rotations,
+            coupling_prices.data,
+            edge_price,
+            _EFFORT,
+        )
+        after[coupled] = 1
+        found.append((CZLayer(*layer), coupled, after))
+        work += evaluations
+    if len(found) > 1:
+        found.sort(key=lambda each: prices[each[2]] @ urgency)
+    chosen, coupled, after = found[0]
+    if min(len(strengths), paulis.num_qubits) > 3 and not edge_price:
+        completed = int(np.count_nonzero(after[:rotations] == 1))
+        if (batch := _localise_front(paulis, len(strengths), 3 * completed + 1)) is not None:
+            return Step((), batch, work)
+    return Step(coupled, [chosen], work)
+
+
+def _localise_front(paulis: PauliArray, front: int, fewest: int) -> list[CZLayer] | None:
+    """Three layers that localise all independent rotations that can run now, if ``fewest`` are."""
+    size = paulis.num_qubits
+    if min(front, size) < fewest:
+        return None
+    span = gf2.Span()
+    vectors = [x | z << size for x, z in paulis[:front].paulis()]
+    independent = [place for place, vector in enumerate(vectors) if span.insert(vector)[0]]
+    return localise(paulis[independent]) if len(independent) >= fewest else None
+
+
+def transvection_step(lookahead: Lookahead, any_angle: bool) -> Step:
+    """One transvection, or a rotation as a coupling if the trap has ``any_angle``."""
+    urgency, sources, weights, gains = _transvection_gains(lookahead)
+    if any_angle and len(pairs := sources[weights == 2]):
+        direct = urgency[pairs] * lookahead.prices[2]
+        direct -= lookahead.edge_price * lookahead.strengths[pairs]
+        if direct.max() >= gains.max() - 1e-9:
+            return Step([int(pairs[direct.argmax()])], ())
+    return Step((), [Transvections([_best_axis(lookahead.paulis, sources, gains)])])
+
+
+def whole_register_step(lookahead: Lookahead) -> Step:
+    """A transvection, and one on the spectators: two echoes make both, and one a lone one."""
+    urgency, sources, weights, gains = _transvection_gains(lookahead)
+    paulis = lookahead.paulis
+    spans_all = (weights == paulis.num_qubits)[:, None, None]
+    bonus = np.where(spans_all & (gains > -1e100), np.abs(gains), 0.0)
+    x, z = wanted = _best_axis(paulis, sources, gains + bonus)
+    # On each spectator, the letter that the waiting Paulis mostly have there does least harm.
+    letters = paulis.letters()
+    votes = np.stack([(letters == letter) @ urgency for letter in LETTERS])
+    chosen = (votes.argmax(axis=0) + 1).astype(np.uint8)
+    ((other_x, other_z),) = PauliArray.from_letters(chosen[:, None]).paulis()
+    return Step((), [Transvections([wanted, (other_x & ~(x | z), other_z & ~(x | z))])])
+
+
+def _transvection_gains(
+    lookahead: Lookahead,
+) -> tuple[Reals, NDArray[np.intc], NDArray[np.intp], Reals]:
+    """The noisy urgency; the most pressing rotations, their weights, and their options' gains."""
+    paulis, prices, front = lookahead.paulis, lookahead.prices, len(lookahead.strengths)
+    urgency = lookahead.noisy_urgency(lookahead.weights.noise)
+    weights = paulis[:front].weights()
+    pressure = urgency[:front] / (4.0 + prices[weights])
+    sources = np.argsort(-pressure, kind="stable")[: tuning.TRANSVECTION_SOURCES].astype(np.intc)
+    weights = weights[sources]
+    gains = greedy.transvection_gains(
+        paulis.words.data, urgency.data, prices.data, paulis.num_qubits, sources.data
+    )
+    if lookahead.edge_price:
+        gains -= (lookahead.edge_price * weights * (weights - 1) / 2)[:, None, None]
+    return urgency, sources, weights, gains
+
+
+def _best_axis(paulis: PauliArray, sources: NDArray[np.intc], gains: Reals) -> Pauli:
+    source, pivot, axis = map(int, np.unravel_index(gains.argmax(), gains.shape))
+    return with_letter(paulis[sources[source : source + 1]].paulis()[0], pivot, axis)

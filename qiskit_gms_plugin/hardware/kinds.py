@@ -1,0 +1,67 @@
+"""From the options that users give to the class of trap that they describe."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass, field
+
+from qiskit_gms_plugin.checks import MAX_QUBITS, require_choice
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.local_control import ADDRESSED, COLLECTIVE
+from qiskit_gms_plugin.hardware.programmable import FixedAngleTrap, ProgrammableTrap
+from qiskit_gms_plugin.hardware.targeted import FixedAngleTargetedTrap, TargetedTrap
+from qiskit_gms_plugin.hardware.trap import Trap
+from qiskit_gms_plugin.hardware.untargeted import UntargetedTrap
+
+# By addressing, and whether the angle is fixed.
+_KINDS = {
+    ("programmable", False): ProgrammableTrap,
+    ("programmable", True): FixedAngleTrap,
+    ("targeted", False): TargetedTrap,
+    ("targeted", True): FixedAngleTargetedTrap,
+    ("untargeted", False): UntargetedTrap,
+}
+_LOCAL = {"addressed": ADDRESSED, "collective": COLLECTIVE}
+
+
+@dataclass(frozen=True)
+class TrapOptions:
+    """The arguments of ``GMSTarget``, which are also the keys of a device file, checked."""
+
+    num_qubits: int
+    addressing: str = "programmable"
+    fixed_angle: bool = False
+    signed_angles: bool = True
+    local: str = "addressed"
+    errors: ErrorModel = field(default_factory=ErrorModel)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.num_qubits, bool) or not isinstance(self.num_qubits, numbers.Integral):
+            raise TypeError(f"num_qubits must be an integer, not {self.num_qubits!r}.")
+        if not 0 <= self.num_qubits <= MAX_QUBITS:
+            raise ValueError(f"num_qubits must be from 1 to {MAX_QUBITS}, not {self.num_qubits}.")
+        require_choice("addressing", self.addressing, tuple(dict.fromkeys(a for a, _ in _KINDS)))
+        require_choice("local", self.local, tuple(_LOCAL))
+        require_choice("fixed_angle", self.fixed_angle, (False, True))
+        require_choice("signed_angles", self.signed_angles, (False, True))
+        if not isinstance(self.errors, ErrorModel):
+            raise TypeError(f"errors must be an ErrorModel, not {self.errors!r}.")
+        if (self.addressing, self.fixed_angle) not in _KINDS:
+            raise ValueError(
+                "fixed_angle=True cannot be built with addressing='untargeted': the spin echoes "
+                "that shield spectator qubits need angles of pi/4 and pi/8. Use "
+                "fixed_angle=False or addressing='targeted'."
+            )
+
+    @classmethod
+    def of(cls, trap: Trap) -> TrapOptions:
+        """The options that describe a trap of one of these kinds."""
+        addressing, fixed_angle = next(key for key, kind in _KINDS.items() if type(trap) is kind)
+        local = next(name for name, control in _LOCAL.items() if trap.local == control)
+        signed = trap.angle_range[0] < 0
+        return cls(trap.num_qubits, addressing, fixed_angle, signed, local, trap.errors)
+
+    def trap(self) -> Trap:
+        """The trap that they describe."""
+        kind = _KINDS[self.addressing, self.fixed_angle]
+        return kind(int(self.num_qubits), self.signed_angles, _LOCAL[self.local], self.errors)

@@ -1,0 +1,21 @@
+"""The hot loops, as pure functions over packed Paulis, in Cython's pure-Python mode.
+
+Each module is one typed source. Installing compiles it if there is a C compiler; otherwise Python
+runs it as it stands, with the same results to the last bit.
+
+Arrays come in as memoryviews, whose items are plain numbers in both cases. Paulis are the
+``words`` of a ``PauliArray``: ``[pauli, 0 for X or 1 for Z, word]``, with qubit ``q`` in bit
+``q % 64`` of word ``q // 64``. A letter is 1 for X, 2 for Z and 3 for Y.
+"""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+
+MODULES = ("ch_form", "conjugation", "dependencies", "greedy")
+
+
+def are_compiled() -> bool:
+    """Whether every kernel runs as machine code."""
+    specs = [find_spec(f"{__name__}.{name}") for name in MODULES]
+    return not any(spec is None or str(spec.origin).endswith(".py") for spec in specs)

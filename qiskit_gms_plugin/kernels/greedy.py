@@ -1,0 +1,465 @@
+"""Chooses the Clifford that one global gate should make, by how it changes Paulis' weights.
+
+Both functions lower the potential ``sum(urgency[p] * prices[weight of p])``. To make a Pauli local,
+pick a *pivot* qubit of it and an *axis* that anticommutes with it there. The *star* applies the
+rest of the Pauli under the control of that axis; the *transvection* rotates about their product.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.qiskit_gms_plugin.kernels.bits import bit_of, count_ones, lowest_one
+
+Index = cython.typedef(cython.Py_ssize_t)
+Word = cython.typedef(cython.ulonglong)
+Words = cython.typedef(cython.ulonglong[::1])
+Rows = cython.typedef(cython.ulonglong[:, ::1])
+Paulis = cython.typedef(cython.ulonglong[:, :, ::1])
+Integers = cython.typedef(cython.int[::1])
+Real = cython.typedef(cython.double)
+Reals = cython.typedef(cython.double[::1])
+Table = cython.typedef(cython.double[:, ::1])
+
+# A gain below this is rounding.
+NOTHING = cython.declare(cython.double, 1e-7)
+NEVER = cython.declare(cython.double, -1e300)
+# Whatever else joins a gate must not undo its first star, or the search could stall.
+COMMITTED = cython.declare(cython.double, 1e4)
+
+
+def transvection_gains(
+    paulis: Paulis, urgency: Reals, prices: Reals, num_qubits: Index, sources: Integers
+) -> Any:
+    """What the transvection for ``[source, pivot, axis]`` takes off the potential.
+
+    It is hugely negative where that is no way to make the source local.
+    """
+    state: _Potential = _Potential(paulis, urgency, prices, num_qubits)
+    result = np.full((sources.shape[0], num_qubits, 4), NEVER)
+    place: Index
+    for place in range(sources.shape[0]):
+        state.pivot_gains(sources[place], False, result[place].data)
+    return result
+
+
+def choose_cz_layer(
+    paulis: Paulis,
+    urgency: Reals,
+    prices: Reals,
+    num_qubits: Index,
+    rotations: Index,
+    coupling_prices: Reals,
+    edge_price: Real,
+    effort: tuple[int, int, int],
+) -> tuple[Any, Any, list[int], Any, int]:
+    """Stars, couplings and single edges that share one axis on each qubit.
+
+    Args:
+        paulis: The rotations that can run now, then the later ones, then any others to keep light.
+        urgency: Of each Pauli.
+        prices: Of each weight.
+        num_qubits: The width of the Paulis.
+        rotations: How many of the Paulis are rotations.
+        coupling_prices: For each rotation that can run now, what it costs to run it as a coupling
+            of its own at weight two; infinite if the trap cannot. At least one of them will run.
+        edge_price: What each edge costs, in the units of the potential.
+        effort: The rotations to weigh for each star, the rounds without a gain after which to
+            stop, and the qubits among which to toggle single edges.
+
+    Returns:
+        The axes as one Pauli, the layer's symmetric matrix, the rotations to run as couplings, the
+        weights after the layer, and a count of the work.
+    """
+    state: _Potential = _Potential(paulis, urgency, prices, num_qubits)
+    layer: _Layer = _Layer(state, edge_price)
+    coupled = layer.add_stars(rotations, coupling_prices, effort[0], effort[1])
+    layer.toggle_edges(effort[2])
+    weights = np.asarray(state.weights)
+    return np.asarray(layer.axes), np.asarray(layer.rows), coupled, weights, layer.work
+
+
+@cython.final
+@cython.cclass
+class _Potential:
+    """A private copy of the Paulis, with their weights."""
+
+    size: Index
+    count: Index
+    words: Index
+    paulis: Paulis
+    weights: Integers
+    urgency: Reals
+    prices: Reals
+
+    def __init__(self, paulis: Paulis, urgency: Reals, prices: Reals, size: Index) -> None:
+        self.size, self.count, self.words = size, paulis.shape[0], paulis.shape[2]
+        self.paulis = np.array(paulis).data
+        self.urgency = np.array(urgency).data
+        self.prices = prices
+        self.weights = np.zeros(self.count, np.intc).data
+        index: Index
+        for index in range(self.count):
+            self.weigh(index)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def support(self, index: Index, word: Index) -> Word:
+        return self.paulis[index, 0, word] | self.paulis[index, 1, word]
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def letter(self, index: Index, qubit: Index) -> Index:
+        x: Word = self.paulis[index, 0, qubit >> 6] >> (qubit & 63) & 1
+        return x | (self.paulis[index, 1, qubit >> 6] >> (qubit & 63) & 1) << 1
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def weigh(self, index: Index) -> cython.void:
+        weight: Index = 0
+        word: Index
+        for word in range(self.words):
+            weight += count_ones(self.support(index, word))
+        self.weights[index] = weight
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def gain(self, index: Index, change: Index) -> Real:
+        """What a change in one Pauli's weight takes off the potential."""
+        weight: Index = self.weights[index]
+        return self.urgency[index] * (self.prices[weight] - self.prices[weight + change])
+
+    @cython.cfunc
+    def pivot_gains(self, source: Index, star: cython.bint, gains: Table) -> cython.void:
+        """Fill in ``gains[pivot, axis]`` for the source's stars or transvections."""
+        index: Index
+        word: Index
+        axis: Index
+        qubit: Index
+        left: Word
+        for qubit in range(self.size):
+            for axis in range(4 if self.letter(source, qubit) else 0):
+                gains[qubit, axis] = NEVER if axis in (0, self.letter(source, qubit)) else 0.0
+        # What every option gains if its pivot is outside the Pauli.
+        common: Real = 0.0
+        for index in range(self.count):
+            odd: Index = 0
+            growth: Index = 0
+            overlap: Word = 0
+            for word in range(self.words):
+                shared: Word = self.support(source, word) & self.support(index, word)
+                differing: Word = (self.paulis[source, 0, word] & self.paulis[index, 1, word]) ^ (
+                    self.paulis[source, 1, word] & self.paulis[index, 0, word]
+                )
+                overlap |= shared
+                if shared:
+                    odd ^= count_ones(differing) & 1
+                    growth -= count_ones(shared) + count_ones(shared ^ differing)
+            if not overlap:
+                continue
+            # The change in weight that multiplying by the whole source would make.
+            growth += self.weights[source]
+            outside: Real = self.gain(index, odd if star else odd * growth)
+            common += outside
+            for word in range(self.words):
+                left = self.support(source, word) & self.support(index, word)
+                while left:
+                    qubit = 64 * word + lowest_one(left)
+                    left &= left - 1
+                    own: Index = self.letter(source, qubit)
+                    letter: Index = self.letter(index, qubit)
+                    rest_odd: Index = odd ^ (letter != own)
+                    rest: Index = growth + (letter == own)
+                    for axis in range(1, 4):
+                        if axis == own:
+                            continue
+                        equal: Index = letter == axis
+                        change: Index = (1 - equal) * rest - rest_odd * equal
+                        if not star:
+                            change = (rest_odd ^ equal ^ 1) * (rest - equal)
+                        gains[qubit, axis] += self.gain(index, change) - outside
+        for qubit in range(self.size):
+            for axis in range(1, 4 if self.letter(source, qubit) else 0):
+                gains[qubit, axis] += common
+
+
+@cython.final
+@cython.cclass
+class _Layer:
+    """A CZ layer as it grows. Its potential's Paulis are kept as they are after it."""
+
+    state: _Potential
+    edge_price: Real
+    work: Index
+    axes: Rows
+    rows: Rows
+    leaves: Words
+
+    def __init__(self, state: _Potential, edge_price: Real) -> None:
+        self.state, self.edge_price, self.work = state, edge_price, 0
+        self.axes = np.zeros((2, state.words), np.uint64).data
+        self.rows = np.zeros((state.size, state.words), np.uint64).data
+        self.leaves = np.zeros(state.words, np.uint64).data
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def axis(self, qubit: Index) -> Index:
+        x: Word = self.axes[0, qubit >> 6] >> (qubit & 63) & 1
+        return x | (self.axes[1, qubit >> 6] >> (qubit & 63) & 1) << 1
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def fix_axis(self, qubit: Index, axis: Index) -> cython.void:
+        if axis & 1:
+            self.axes[0, qubit >> 6] |= bit_of(qubit)
+        if axis & 2:
+            self.axes[1, qubit >> 6] |= bit_of(qubit)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def conflicts(self, index: Index, word: Index) -> Word:
+        """The qubits on which a Pauli anticommutes with the axes."""
+        return (self.state.paulis[index, 0, word] & self.axes[1, word]) ^ (
+            self.state.paulis[index, 1, word] & self.axes[0, word]
+        )
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def connect(self, pivot: Index) -> cython.void:
+        """Toggle the edges between the pivot and ``leaves``, whose axes are fixed."""
+        state: _Potential = self.state
+        home: Index = pivot >> 6
+        bit: Word = bit_of(pivot)
+        index: Index
+        word: Index
+        for index in range(state.count):
+            at_leaves: Word = 0
+            for word in range(state.words):
+                at_leaves ^= self.conflicts(index, word) & self.leaves[word]
+            if self.conflicts(index, home) & bit:
+                for word in range(state.words):
+                    state.paulis[index, 0, word] ^= self.axes[0, word] & self.leaves[word]
+                    state.paulis[index, 1, word] ^= self.axes[1, word] & self.leaves[word]
+            elif not at_leaves:
+                continue
+            if count_ones(at_leaves) & 1:
+                state.paulis[index, 0, home] ^= self.axes[0, home] & bit
+                state.paulis[index, 1, home] ^= self.axes[1, home] & bit
+            state.weigh(index)
+        for word in range(state.words):
+            self.rows[pivot, word] ^= self.leaves[word]
+            while self.leaves[word]:
+                self.rows[64 * word + lowest_one(self.leaves[word]), home] ^= bit
+                self.leaves[word] &= self.leaves[word] - 1
+
+    @cython.cfunc
+    def add_stars(
+        self, rotations: Index, coupling_prices: Reals, sources: Index, patience: Index
+    ) -> list[int]:
+        """Add the best star or coupling while any gains. Returns the rotations to couple."""
+        state: _Potential = self.state
+        front: Index = coupling_prices.shape[0]
+        gains: Table = np.empty((state.size, 4)).data
+        pressure: Reals = np.empty(rotations).data
+        tried: Integers = np.zeros(rotations, np.intc).data
+        weighed: Integers = np.empty(sources, np.intc).data
+        coupled: list[int] = []
+        is_first: cython.bint = front > 0
+        index: Index
+        word: Index
+        qubit: Index
+        axis: Index
+        while patience:
+            for index in range(rotations):
+                fits: cython.bint = state.weights[index] > 1 and not tried[index]
+                fits = fits and self.count_conflicts(index) <= 1 and (index < front or not is_first)
+                price: Real = 4.0 + state.prices[state.weights[index]]
+                pressure[index] = state.urgency[index] / price if fits else -1.0
+            found: Index = _take_largest(pressure, weighed)
+            if not found:
+                break
+            self.work += 1
+            best: Real = NEVER
+            source: Index = -1
+            pivot: Index = -1
+            pivot_axis: Index = 0
+            for index in range(found):
+                candidate: Index = weighed[index]
+                state.pivot_gains(candidate, True, gains)
+                edges: Real = self.edge_price * (state.weights[candidate] - 1)
+                # A rotation that conflicts with one axis can only have its pivot there.
+                is_forced: cython.bint = self.count_conflicts(candidate) > 0
+                for qubit in range(state.size):
+                    letter: Index = state.letter(candidate, qubit)
+                    for axis in range(1, 4 if letter else 0):
+                        allowed: cython.bint = self.axis(qubit) == (axis if is_forced else 0)
+                        if allowed and axis != letter and gains[qubit, axis] - edges > best:
+                            best, source = gains[qubit, axis] - edges, candidate
+                            pivot, pivot_axis = qubit, axis
+            for index in range(found):
+                candidate = weighed[index]
+                if candidate < front and state.weights[candidate] == 2:
+                    direct: Real = state.gain(candidate, -1) - coupling_prices[candidate]
+                    # A coupling leaves the frame as it is, so it wins a tie with a star.
+                    margin: Real = NOTHING if pivot >= 0 else 0.0
+                    if direct + margin > best and not self.count_conflicts(candidate):
+                        best, source, pivot = direct, candidate, -1
+            if source < 0 or not (is_first or best > NOTHING or pivot < 0):
+                for index in range(found):
+                    tried[weighed[index]] = True
+                patience -= 1
+                continue
+            for qubit in range(state.size):
+                self.fix_axis(qubit, pivot_axis if qubit == pivot else state.letter(source, qubit))
+            if pivot < 0:
+                state.urgency[source] = 0.0
+                coupled.append(source)
+            else:
+                for word in range(state.words):
+                    self.leaves[word] = state.support(source, word)
+                self.leaves[pivot >> 6] ^= bit_of(pivot)
+                self.connect(pivot)
+                if is_first:
+                    total: Real = self.edge_price * state.size
+                    for index in range(state.count):
+                        total += state.urgency[index]
+                    state.urgency[source] = COMMITTED * total
+            tried[source], is_first = True, False
+        return coupled
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def count_conflicts(self, index: Index) -> Index:
+        count: Index = 0
+        word: Index
+        for word in range(self.state.words):
+            count += count_ones(self.conflicts(index, word))
+        return count
+
+    @cython.cfunc
+    def toggle_edges(self, most_qubits: Index) -> cython.void:
+        """Toggle the best single edge among the busiest qubits, while that gains."""
+        state: _Potential = self.state
+        qubits: Integers = np.empty(min(most_qubits, state.size), np.intc).data
+        found: Index = _take_largest(self.loads(), qubits)
+        # An end of an edge is 3 * place in qubits + axis - 1.
+        gains: Table = np.empty((3 * found, 3 * found)).data
+        spent: Reals = np.empty(3 * found).data
+        places: Integers = np.full(state.size, -1, np.intc).data
+        members: Integers = np.empty(2 * found, np.intc).data
+        first: Index
+        second: Index
+        for first in range(found):
+            places[qubits[first]] = first
+        for _ in range(2 * found):
+            self.work += 1
+            self.edge_gains(places, members, gains, spent)
+            best: Real = NOTHING
+            ends: Index = -1
+            for first in range(3 * found):
+                qubit: Index = qubits[first // 3]
+                if self.axis(qubit) not in (0, first % 3 + 1):
+                    continue
+                for second in range(first - first % 3):
+                    other: Index = qubits[second // 3]
+                    gain: Real = gains[first, second] + gains[second, first]
+                    gain += spent[first] + spent[second]
+                    is_there: cython.bint = self.rows[qubit, other >> 6] & bit_of(other) != 0
+                    gain += self.edge_price if is_there else -self.edge_price
+                    if gain > best and self.axis(other) in (0, second % 3 + 1):
+                        best, ends = gain, first * 3 * found + second
+            if ends < 0:
+                return
+            first, second = ends // (3 * found), ends % (3 * found)
+            self.fix_axis(qubits[first // 3], first % 3 + 1)
+            self.fix_axis(qubits[second // 3], second % 3 + 1)
+            self.leaves[qubits[second // 3] >> 6] = bit_of(qubits[second // 3])
+            self.connect(qubits[first // 3])
+
+    @cython.cfunc
+    def loads(self) -> Reals:
+        """The urgency of the heavy Paulis on each qubit; negative if there are none."""
+        state: _Potential = self.state
+        loads: Reals = np.full(state.size, -1e-12).data
+        index: Index
+        word: Index
+        for index in range(state.count):
+            for word in range(state.words if state.weights[index] > 1 else 0):
+                left: Word = state.support(index, word)
+                while left:
+                    # The cap keeps the committed rotation from deciding alone.
+                    loads[64 * word + lowest_one(left)] += min(state.urgency[index], 4.0)
+                    left &= left - 1
+        return loads
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def edge_gains(
+        self, places: Integers, members: Integers, gains: Table, spent: Reals
+    ) -> cython.void:
+        """Fill in ``spent[e] + gains[e, f]``: the gain on Paulis that anticommute with end ``e``.
+
+        Each gains the axis of ``f``. ``spent`` takes that for a new letter, and ``gains`` mends it.
+        """
+        state: _Potential = self.state
+        first: Index
+        second: Index
+        index: Index
+        word: Index
+        axis: Index
+        for first in range(spent.shape[0]):
+            spent[first] = 0.0
+            for second in range(spent.shape[0]):
+                gains[first, second] = 0.0
+        for index in range(state.count):
+            count: Index = 0
+            for word in range(state.words):
+                left: Word = state.support(index, word)
+                while left:
+                    qubit: Index = 64 * word + lowest_one(left)
+                    left &= left - 1
+                    if places[qubit] >= 0:
+                        members[count] = qubit
+                        count += 1
+            grown: Real = state.gain(index, 1)
+            shrunk: Real = state.gain(index, -1)
+            for first in range(count):
+                qubit = members[first]
+                for axis in range(1, 4):
+                    if axis == state.letter(index, qubit) or self.axis(qubit) not in (0, axis):
+                        continue
+                    end: Index = 3 * places[qubit] + axis - 1
+                    spent[end] += grown
+                    for second in range(count):
+                        start: Index = 3 * places[members[second]]
+                        gains[end, start] -= grown
+                        gains[end, start + 1] -= grown
+                        gains[end, start + 2] -= grown
+                        gains[end, start + state.letter(index, members[second]) - 1] += shrunk
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _take_largest(values: Reals, chosen: Integers) -> Index:
+    """Fill ``chosen`` with the places of the largest values that are not negative.
+
+    Those values are overwritten. Returns how many there were.
+    """
+    count: Index
+    index: Index
+    for count in range(chosen.shape[0]):
+        best: Index = -1
+        for index in range(values.shape[0]):
+            if values[index] >= 0.0 and (best < 0 or values[index] > values[best]):
+                best = index
+        if best < 0:
+            return count
+        chosen[count], values[best] = best, -1.0
+    return chosen.shape[0]

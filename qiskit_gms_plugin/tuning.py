@@ -1,0 +1,135 @@
+"""The tuned constants, each with what it trades. None of them bears on whether a result is right.
+
+``python -m benchmarks.search_weights`` measures the search weights and their neighbours.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class SearchWeights(NamedTuple):
+    """Weights of the greedy search's potential. Restarts draw them at random around the defaults.
+
+    Attributes:
+        depth_discount: The urgency of a rotation against one that can run a round earlier. More
+            looks further ahead, at the expense of the next gate.
+        slack_discount: The same against one with a longer chain of rotations behind it, per link.
+            Less favours the critical path.
+        pair_price: The price of weight two, where weight one is 0 and weight three is 1. It is
+            nearly 1 where a rotation of weight two cannot simply join the next gate.
+        growth: How fast the price grows with the logarithm of the weight. More keeps Paulis light,
+            less finishes the light ones.
+        tableau_weight: The urgency of keeping the final Clifford light, against the rotations.
+        noise: The spread of the random factor on each urgency. More explores, less exploits.
+        candidates: How many gates to weigh at each step. Time grows in proportion.
+    """
+
+    depth_discount: float
+    slack_discount: float
+    pair_price: float
+    growth: float
+    tableau_weight: float
+    noise: float = 0.02
+    candidates: int = 1
+
+
+PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.9, 0.6, 0.5, 0.1)
+FIXED_ANGLE_WEIGHTS = SearchWeights(0.4, 0.9, 0.9, 0.3, 0.1)
+UNIFORM_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1)
+
+
+class Effort(NamedTuple):
+    """What one optimization level may spend. More finds fewer gates, ever more slowly.
+
+    Attributes:
+        greedy_work: The evaluations of the potential, over all runs of the greedy search.
+        greedy_runs: The most runs.
+        candidates: The most gates to weigh at each step of a run.
+        layering_work: The couplings that layering may pass over, beyond its first two rewrites.
+    """
+
+    greedy_work: int
+    greedy_runs: int
+    candidates: int
+    layering_work: int
+
+
+EFFORT = {1: Effort(0, 1, 1, 0), 2: Effort(1600, 24, 1, 4000), 3: Effort(20_000, 240, 3, 60_000)}
+
+# Shares of that effort. More compiles these parts better, and each of them more slowly.
+BODY_EFFORT = 0.25
+TRIAL_EFFORT = 0.1
+
+# --- One step of the greedy search. Each is quality against the time of a step.
+
+# The rounds of later rotations that it looks at, and how many rotations beyond three per qubit.
+LOOKAHEAD_DEPTH = 7
+LOOKAHEAD_ROTATIONS = 32
+# The final Clifford joins the potential up to this many qubits.
+WIDEST_WEIGHED_TABLEAU = 48
+# The rotations weighed for each star and each transvection.
+STAR_SOURCES = 4
+TRANSVECTION_SOURCES = 8
+# The rounds of stars without a gain after which a gate is full.
+FRUITLESS_ROUNDS = 2
+# The qubits among which single edges are toggled. Time grows with the square.
+EDGE_QUBITS = 24
+# The noise of every candidate gate but the first. More makes them differ, and each one worse.
+CANDIDATE_NOISE = 0.5
+# Dependencies are exact among this many rotations, at a cost of its square.
+CHUNK = 1024
+
+# --- Giving up. Sooner saves time, and now and then loses a winner.
+
+# A run or a rewrite that costs this many times the best so far is dropped.
+HOPELESS_FACTOR = 1.5
+# A greedy run is not judged before it has taken this many steps.
+PROBATION_STEPS = 48
+# An expansion that starts this many times deeper than another one ends is not searched.
+HOPELESS_EXPANSION_FACTOR = 12
+# Above this width, a Clifford is searched in one direction only, and shallow layers not at all.
+WIDE = 64
+# Layering is slow to lower on a trap without spectators if it has this many gates per rotation.
+SLOW_LOWERING_FACTOR = 8
+# Merging a fixed-angle trap's fan-outs with their neighbours saves at most about this factor.
+MERGING_GAIN = 3
+# An estimate of the error may be this far above the best one's and still win when scored exactly.
+ESTIMATE_MARGIN = 1.1
+# The local pulses that an estimate expects on each qubit of a global gate.
+PULSES_PER_QUBIT = 0.8
+
+# --- Rewrites and constructions. Each is how much is found against the time to look.
+
+# Rotations further apart almost never commute with all that lies between them.
+LONGEST_MERGE = 2000
+# The most couplings in a gadget. A Toffoli spelled on a line has 14.
+GADGET_COUPLINGS = 14
+# The search for a Clifford's axes: its steps, its widest tableau, and that with free output order.
+AXIS_SEARCH_STEPS = 200
+WIDEST_AXIS_SEARCH = 96
+WIDEST_PERMUTING_AXIS_SEARCH = 12
+# The Paulis weighed for each transvection of a Clifford.
+CLIFFORD_SOURCES = 16
+# The qubits of least degree that are tried for each clique of a targeted layer.
+CLIQUE_PIVOTS = 6
+# The widest untargeted trap on which a layer is solved as a linear system.
+WIDEST_SOLVED_LAYER = 8
+# The recipes of a multiply-controlled gate that compete, and the widest gate for which they do.
+RECIPES_TRIED = 3
+WIDEST_TRIAL = 10
+# The widest gates that get a phase polynomial, groups of controls, and a cascade of rotations.
+WIDEST_POLYNOMIAL = 8
+WIDEST_GROUPED = 63
+LONGEST_CASCADE = 100
+
+# --- Numerical synthesis. Each is the chance of finding fewer gates against time.
+
+# At level 3: the steps for all blocks together, and the random starts for each count of gates.
+NUMERICAL_STEPS = 4000
+NUMERICAL_ATTEMPTS = 8
+# The random starts of synth_unitary, by the number of qubits.
+UNITARY_RESTARTS = {1: 8, 2: 12, 3: 32, 4: 4, 5: 1}
+# A descent ends after this many steps, or when a few together gain less than a share of the error.
+DESCENT_STEPS = 400
+STALL_STEPS, STALL_SHARE = 6, 0.02

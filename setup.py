@@ -1,0 +1,30 @@
+"""Compiles the kernels. Without a C compiler the package installs all the same, and runs slower."""
+
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNELS = Path("qiskit_gms_plugin", "kernels")
+# A fused multiply-add would round differently from Python, and so change a search's choices.
+FLAGS = ["/fp:strict"] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+
+extensions = cythonize(
+    [
+        Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
+        for path in sorted(KERNELS.glob("*.py"))
+        if path.stem not in ("__init__", "bits")
+    ],
+    build_dir="build",
+    compiler_directives={
+        "boundscheck": False,
+        "cdivision": True,
+        "initializedcheck": False,
+        "wraparound": False,
+    },
+)
+for extension in extensions:
+    extension.optional = True
+
+setup(ext_modules=extensions)

@@ -108,5 +108,19 @@ def assert_same_with_ancillas(source, compiled):
     np.testing.assert_allclose(Statevector(data).evolve(unfolded(compiled)), expected, atol=1e-7)
 
 
+def checked_gates(source, *arguments, **options):
+    """The global gates of a compilation that is checked to be right, so that zero cannot pass."""
+    compiled = compile_for(source, *arguments, **options)
+    if compiled.num_qubits <= 6:
+        assert_same_operator(source, compiled)
+    elif compiled.num_qubits <= 13:
+        state = random_statevector(2**compiled.num_qubits, seed=7)
+        expected = state.evolve(source, range(source.num_qubits))
+        np.testing.assert_allclose(state.evolve(unfolded(compiled)), expected, atol=1e-7)
+    else:
+        assert_same_clifford(source, compiled)
+    return gates(compiled)
+
+
 def assert_same_clifford(source, compiled):
     assert Clifford(unfolded(compiled)) == Clifford(widened(source, compiled.num_qubits))

@@ -1,39 +1,63 @@
+import os
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 from shutil import copy, copytree, ignore_patterns
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 
 SCRIPT = """
-import sys
+import hashlib, sys
 from importlib.metadata import distribution
 sys.path.insert(0, "installed")
-from qiskit import QuantumCircuit, transpile
-import qiskit_gms_plugin
-circuit = QuantumCircuit(3)
-circuit.ccx(0, 1, 2)
-print(transpile(circuit, optimization_method="gms").count_ops()["gms"])
-print(qiskit_gms_plugin.__file__, distribution("qiskit-gms-plugin").locate_file(""))
+from qiskit.circuit.random import random_circuit
+import qiskit_gms_plugin as gms
+from qiskit_gms_plugin.cli.main import main
+digest = hashlib.sha256()
+for addressing in ("programmable", "targeted"):
+    manager = gms.generate_gms_pass_manager(gms.GMSTarget(5, addressing=addressing))
+    compiled = manager.run(random_circuit(5, 4, 3, seed=1))
+    digest.update(repr([(item.name, item.qubits, item.params) for item in compiled]).encode())
+for line in digest.hexdigest(), gms.__file__, distribution("qiskit-gms-plugin").locate_file(""):
+    print(line)
+main(["--version"])
 """
 
 
-def test_a_built_wheel_works_outside_the_checkout(tmp_path):
-    source = tmp_path / "source"
-    copytree(
-        ROOT / "qiskit_gms_plugin", source / "qiskit_gms_plugin", ignore=ignore_patterns("*.pyc")
-    )
-    for name in ("pyproject.toml", "README.md"):
+def install_wheel(folder, environment):
+    source, built = folder / "source", ignore_patterns("*.pyc", "*.so", "*.pyd")
+    copytree(ROOT / "qiskit_gms_plugin", source / "qiskit_gms_plugin", ignore=built)
+    for name in ("pyproject.toml", "setup.py", "README.md"):
         copy(ROOT / name, source)
+    # Optimising would take most of this test's time.
+    setup = source / "setup.py"
+    setup.write_text(setup.read_text().replace("-O2", "-O0"))
     build = "from setuptools import build_meta; build_meta.build_wheel('..')"
-    subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    options = {"cwd": source, "env": os.environ | environment, "capture_output": True}
+    subprocess.run([sys.executable, "-c", build], check=True, **options)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         assert "qiskit_gms_plugin/py.typed" in wheel.namelist()
-        wheel.extractall(tmp_path / "installed")
-    done = subprocess.run(
-        [sys.executable, "-c", SCRIPT], cwd=tmp_path, capture_output=True, text=True
-    )
-    count, *places = done.stdout.split()
-    assert count == "3"
-    assert [place for place in places if "installed" in place] == places
+        wheel.extractall(folder / "installed")
+
+
+def run_script(folder):
+    options = {"cwd": folder, "capture_output": True, "text": True, "check": True}
+    return subprocess.run([sys.executable, "-c", SCRIPT], **options).stdout.splitlines()
+
+
+@pytest.mark.parametrize(
+    ("environment", "kernels"),
+    [({}, "compiled kernels"), ({"CC": "no-such-compiler"}, "pure-Python kernels")],
+)
+def test_a_wheel_gives_the_same_circuits_with_and_without_a_compiler(
+    tmp_path, environment, kernels
+):
+    expected = run_script(tmp_path)[0]
+    install_wheel(tmp_path, environment)
+    digest, *places, version = run_script(tmp_path)
+    assert digest == expected
+    assert ["installed" in place for place in places] == [True, True]
+    assert kernels in version

@@ -3,7 +3,7 @@ from circuits import clifford_and_rotations, ghz, holding, qaoa
 from oracle import compile_for
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ParameterVector
-from qiskit.circuit.library import MCXGate
+from qiskit.circuit.library import MCXGate, PermutationGate
 
 from qiskit_gms_plugin import GMSBackend, GMSGate, GMSTarget, verify
 
@@ -70,12 +70,13 @@ def test_the_phase_the_layout_and_the_ancillas_count():
     circuit = clifford_and_rotations(4, 2, 3)
     circuit.swap(0, 1)
     compiled = compile_for(circuit, "untargeted", spare=1)
+    cycle = holding(PermutationGate([1, 2, 0]))
     shifted, dirty = compiled.copy(), compiled.copy()
     shifted.global_phase += 0.01
     dirty.x(compiled.layout.final_index_layout(filter_ancillas=False)[4])
-    without_layout = QuantumCircuit(5).compose(compiled)
+    without_layout = QuantumCircuit(3).compose(compile_for(cycle))
     assert "phase" in verify(circuit, shifted).detail
-    assert verify(circuit, dirty).outcome == verify(circuit, without_layout).outcome == "different"
+    assert verify(circuit, dirty).outcome == verify(cycle, without_layout).outcome == "different"
 
 
 @pytest.mark.parametrize("width", [4, 30])

@@ -1,8 +1,17 @@
 import math
 
+import numpy as np
 import pytest
+from amplitudes import by_clusters, by_paths
 from circuits import holding
-from oracle import DEVICES, assert_same_with_ancillas, compile_for, gates, target_for
+from oracle import (
+    DEVICES,
+    assert_same_with_ancillas,
+    compile_for,
+    gates,
+    target_for,
+    unfolded,
+)
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.circuit import library as lib
@@ -38,6 +47,16 @@ def test_the_advertised_bounds(device, size, spare, most):
     assert gates(compiled) <= most
     if compiled.num_qubits <= 16:
         assert verify(mcx(size), compiled)
+        return
+    plain, rng = unfolded(compiled), np.random.default_rng(size)
+    clean = [0] * (compiled.num_qubits - size)
+    amplitude = by_paths if spare >= size else by_clusters
+    for zeros in (0, 1, 2, size // 2):
+        controls, target = rng.permutation(size - 1) >= zeros, int(rng.integers(2))
+        before, after = (
+            [*map(int, controls), bit, *clean] for bit in (target, target ^ (not zeros))
+        )
+        assert amplitude(plain, before, after) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("device", DEVICES)

@@ -5,7 +5,7 @@ import pytest
 from circuits import circuits, clifford_and_rotations, cz_layer, fan_out, holding
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import assert_same_clifford, assert_same_operator, compile_for, gates
+from oracle import assert_same_clifford, assert_same_operator, checked_gates, compile_for, gates
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import CCXGate, PauliEvolutionGate, PermutationGate
 from qiskit.quantum_info import Pauli, random_clifford
@@ -22,7 +22,7 @@ def test_cliffords(width, seed, routing):
     targeted = compile_for(circuit, "targeted", routing_method=routing)
     assert gates(targeted) <= 2 * width + 1
     assert_same_clifford(circuit, targeted)
-    assert gates(compile_for(circuit, "untargeted", routing_method=routing)) <= 4 * width + 12
+    assert checked_gates(circuit, "untargeted", routing_method=routing) <= 4 * width + 12
 
 
 @given(st.integers(2, 14).flatmap(lambda width: st.permutations(range(width))))
@@ -49,32 +49,32 @@ def test_a_wide_untargeted_clifford_is_right():
 @given(st.integers(2, 6), st.integers(1, 40), seeds)
 def test_any_circuit(width, rotations, seed):
     circuit = clifford_and_rotations(width, rotations, seed)
-    assert gates(compile_for(circuit, "fixed")) <= rotations + 4
-    assert gates(compile_for(circuit, "targeted")) <= rotations + 2 * width + 1
-    assert gates(compile_for(circuit, "untargeted")) <= 2 * rotations + 4 * width + 12
+    assert checked_gates(circuit, "fixed") <= rotations + 4
+    assert checked_gates(circuit, "targeted") <= rotations + 2 * width + 1
+    assert checked_gates(circuit, "untargeted") <= 2 * rotations + 4 * width + 12
 
 
 @given(st.integers(3, 24), seeds)
 def test_cz_layers(width, seed):
-    assert gates(compile_for(cz_layer(width, seed), "targeted")) <= width - 1
-    assert gates(compile_for(cz_layer(width, seed), "untargeted")) <= width + 3
+    assert checked_gates(cz_layer(width, seed), "targeted") <= width - 1
+    assert checked_gates(cz_layer(width, seed), "untargeted") <= width + 3
 
 
 @pytest.mark.parametrize("width", [4, 9, 40])
 def test_fan_outs(width):
-    assert gates(compile_for(fan_out(width), "targeted")) == 2
-    assert gates(compile_for(fan_out(width), "untargeted")) == 2
-    assert gates(compile_for(fan_out(width), "untargeted", spare=width)) <= 5
+    assert checked_gates(fan_out(width), "targeted") == 2
+    assert checked_gates(fan_out(width), "untargeted") == 2
+    assert checked_gates(fan_out(width), "untargeted", spare=width) <= 5
 
 
-@pytest.mark.parametrize("label", ["ZZ", "XYZ", "XIYZZIX", "YYZXXZYZXZZY"])
-@pytest.mark.parametrize("spare", [0, 1, 7])
+@pytest.mark.parametrize("label", ["ZZ", "XYZ", "XIYZZIX", "YYZXXZYZX"])
+@pytest.mark.parametrize("spare", [0, 1, 4])
 def test_one_pauli_rotation(label, spare):
     gate = PauliEvolutionGate(Pauli(label), 0.3)
     for circuit in (holding(gate), gate.definition):
         for device in ("programmable", "fixed", "targeted"):
-            assert gates(compile_for(circuit, device, spare=spare)) <= 2
-        assert gates(compile_for(circuit, "untargeted", spare=spare)) <= 4
+            assert checked_gates(circuit, device, spare=spare) <= 2
+        assert checked_gates(circuit, "untargeted", spare=spare) <= 4
 
 
 @given(st.integers(3, 20), seeds)
@@ -83,7 +83,7 @@ def test_parallel_cx_layers(width, seed):
     order, circuit = rng.permutation(width), QuantumCircuit(width)
     for index in range(rng.integers(1, width // 2 + 1)):
         circuit.cx(order[2 * index], order[2 * index + 1])
-    assert gates(compile_for(circuit, "untargeted")) <= 2 ** math.ceil(math.log2(width - 1))
+    assert checked_gates(circuit, "untargeted") <= 2 ** math.ceil(math.log2(width - 1))
 
 
 def test_the_reed_muller_encoder_takes_ten():
@@ -107,9 +107,9 @@ def test_toffoli(device, count):
 
 @given(circuits(("h", "t", "ry", "cx", "cx")), st.integers(0, 2))
 def test_targeted_output_never_has_more_gates_than_the_input_has_cx(circuit, level):
-    assert gates(compile_for(circuit, "targeted", level)) <= circuit.count_ops().get("cx", 0)
+    assert checked_gates(circuit, "targeted", level) <= circuit.count_ops().get("cx", 0)
 
 
 @given(circuits())
 def test_unsigned_angles_cost_no_gate(circuit):
-    assert gates(compile_for(circuit, "unsigned")) == gates(compile_for(circuit))
+    assert checked_gates(circuit, "unsigned") == checked_gates(circuit)

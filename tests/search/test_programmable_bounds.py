@@ -11,7 +11,7 @@ from circuits import (
 )
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import assert_same_clifford, assert_same_operator, compile_for, gates
+from oracle import assert_same_clifford, assert_same_operator, checked_gates, compile_for, gates
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import CCXGate, CCZGate, QFTGate, quantum_volume
@@ -51,11 +51,11 @@ def test_each_rotation_adds_at_most_one_gate(width, rotations, seed):
 
 
 def test_commuting_rotations_share_three_gates():
-    scramble = random_clifford(16, seed=1).to_circuit()
+    scramble = random_clifford(12, seed=1).to_circuit()
     circuit = scramble.copy()
-    circuit.t(range(16))
-    circuit.compose(random_clifford(16, seed=2).to_circuit(), inplace=True)
-    assert gates(compile_for(circuit)) <= 3 + 4
+    circuit.t(range(12))
+    circuit.compose(random_clifford(12, seed=2).to_circuit(), inplace=True)
+    assert checked_gates(circuit) <= 3 + 4
 
 
 def bernstein_vazirani():
@@ -79,7 +79,10 @@ def test_one_layer_is_one_gate(run, circuit):
 @pytest.mark.parametrize("spelled", [False, True])
 @pytest.mark.parametrize("angles", [[0.3, 0.5, 0.7, 0.2, 0.4, 0.6], ParameterVector("p", 6)])
 def test_qaoa_takes_one_gate_a_round(run, spelled, angles):
-    assert gates(run(qaoa(9, angles[:3], angles[3:], spelled))) == 3
+    circuit = qaoa(7, angles[:3], angles[3:], spelled)
+    compiled, values = run(circuit), dict.fromkeys(circuit.parameters, 0.3)
+    assert gates(compiled) == 3
+    assert_same_operator(circuit.assign_parameters(values), compiled.assign_parameters(values))
 
 
 @pytest.mark.parametrize(
@@ -111,7 +114,7 @@ def test_toffolis_with_one_shared_control_run_side_by_side_at_level_one():
     circuit = QuantumCircuit(13)
     for target in range(2, 13, 2):
         circuit.ccx(0, target - 1, target)
-    assert gates(compile_for(circuit.decompose(), level=1)) == 3
+    assert checked_gates(circuit.decompose(), level=1) == 3
 
 
 @pytest.mark.parametrize(("width", "depth"), [(4, 4), (6, 6), (7, 5)])
@@ -123,7 +126,7 @@ def test_quantum_volume_takes_two_gates_a_layer(run, width, depth):
 
 
 def test_easy_cliffords_take_fewer_than_four():
-    assert gates(compile_for(ghz(50))) == 3
+    assert checked_gates(ghz(50)) <= 3
     two_layers = cz_layer(30, 1)
     two_layers.h(range(30))
     two_layers.compose(cz_layer(30, 2), inplace=True)

@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qiskit.quantum_info import Pauli
 
-from qiskit_gms_plugin.algebra.ch_form import CHForm
-from qiskit_gms_plugin.algebra.table import PauliTable
+from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
 from qiskit_gms_plugin.algebra.tableau import InverseTableau
 
 SIZE = 3
@@ -27,31 +26,32 @@ def product(steps):
 
 
 @given(turns, masks, masks)
-def test_frame_and_table_conjugate_in_opposite_directions(steps, x, z):
-    frame, table = InverseTableau(SIZE), PauliTable([(x, z, 0)], SIZE)
+def test_a_tableau_and_a_recorded_circuit_pull_paulis_back(steps, x, z):
+    tableau, circuit = InverseTableau(SIZE), CliffordCircuit(SIZE)
     for step in steps:
-        frame.turn(*step)
-        table.turn(*step)
-    u, pauli = product(steps), matrix(x, z)
-    assert np.allclose(matrix(*frame.pull_back(x, z)), u.conj().T @ pauli @ u)
-    assert np.allclose(matrix(*table.paulis()[0]), u @ pauli @ u.conj().T)
+        tableau.rotate(*step)
+        circuit.rotate(*step)
+    circuit.observe(x, z)
+    u = product(steps)
+    for found in (tableau.pull_back(x, z), *circuit.pulled_back()):
+        assert np.allclose(matrix(*found), u.conj().T @ matrix(x, z) @ u)
 
 
-@given(turns.filter(len))
-def test_the_phase_is_kept_around_a_closed_loop(steps):
-    u, state = product(steps), CHForm(SIZE)
+@given(turns.filter(len), st.sampled_from([0, 62, 126]))
+def test_the_phase_is_kept_around_a_closed_loop(steps, shift):
+    u, circuit = product(steps), CliffordCircuit(SIZE + shift)
     vector = np.eye(2**SIZE)[0]
     for _ in range(200):
         vector = u @ vector
-        for step in steps:
-            state.turn(*step)
+        for x, z, count in steps:
+            circuit.rotate(x << shift, z << shift, count)
         if abs(vector[0]) > 0.99:
             break
-    assert np.exp(1j * state.phase_of_zero_state()) == pytest.approx(vector[0])
+    assert np.exp(1j * circuit.zero_state_phase()) == pytest.approx(vector[0])
 
 
 def test_a_state_that_did_not_return_has_no_phase():
-    state = CHForm(1)
-    state.turn(1, 0, 1)
+    circuit = CliffordCircuit(1)
+    circuit.rotate(1, 0, 1)
     with pytest.raises(ArithmeticError):
-        state.phase_of_zero_state()
+        circuit.zero_state_phase()

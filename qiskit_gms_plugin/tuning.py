@@ -84,6 +84,8 @@ CHUNK = 1024
 
 # A run or a rewrite that costs this many times the best so far is dropped.
 HOPELESS_FACTOR = 1.5
+# Resynthesised blocks are searched first only if they keep at most this share of the couplings.
+SHORTER_SHARE = 0.9
 # A greedy run is not judged before it has taken this many steps.
 PROBATION_STEPS = 48
 # An expansion that starts this many times deeper than another one ends is not searched.

@@ -80,7 +80,7 @@ class CostModel:
         """The price of a layer of couplings, and the trap's way to make it at that price."""
         if not angles:
             return 0.0, ()
-        if isinstance(angles, Cliques):
+        if type(angles) is Cliques:
             is_small, key = True, (*map(tuple, angles.groups), angles.angle)
             is_bound = type(angles.angle) is float
         else:

@@ -37,7 +37,7 @@ def uniform_size(width: int, angle: Angle) -> GateSize:
 def size_of(angles: Angles, width: int | None = None) -> GateSize:
     """The size of a gate with these couplings. By default it spans only the coupled qubits."""
     width = len(coupled_qubits(angles)) if width is None else width
-    if isinstance(angles, Cliques):
+    if type(angles) is Cliques:
         pairs = len(angles) if strength(angles.angle) else 0
         return GateSize(width, pairs, pairs * strength(angles.angle))
     values = list(angles.values())

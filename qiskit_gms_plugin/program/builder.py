@@ -18,6 +18,7 @@ from qiskit_gms_plugin.program.ops import (
     UnboundZ,
     coupled_qubits,
     pair,
+    qubits_of,
     relabelled,
 )
 
@@ -54,10 +55,11 @@ class Builder:
                 self._ops.append(Local(qubit, su2.renormalised(gate)))
 
     def append(self, op: Op) -> None:
+        """Append any op."""
         if type(op) is Local:
             self.local(op.qubit, op.gate)
             return
-        self._flush((op.qubit,) if isinstance(op, Local | UnboundZ) else op.qubits)
+        self._flush(qubits_of(op))
         self._ops.append(op)
 
     def extend(self, program: Program, wires: Sequence[int] | None = None) -> None:
@@ -111,7 +113,8 @@ class Builder:
         turning = [(q, axes[q]) for q in qubits if axes[q] != Z] if axes else []
         for qubit, letter in turning:
             self.local(qubit, su2.TO_Z[letter])
-        self.append(Coupling(angles, qubits))
+        self._flush(qubits)
+        self._ops.append(Coupling(angles, qubits))
         for qubit, letter in turning:
             self._pending[qubit] = su2.FROM_Z[letter]
 
@@ -123,7 +126,7 @@ class Builder:
 
     def couple_reduced(self, angles: Angles) -> None:
         """``couple``, with each angle brought into (-pi/2, pi/2] and the zeros left out."""
-        if isinstance(angles, Cliques) or _is_reduced(angles):
+        if type(angles) is Cliques or _is_reduced(angles):
             self.couple(angles)
             return
         reduced = {}
@@ -176,12 +179,13 @@ class Builder:
 
     def rotate_pauli(self, x: int, z: int, angle: Angle) -> None:
         """``exp(-i/2 * angle * P)``, in two layers if ``P`` acts on three qubits or more."""
-        axes = {qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)}
-        qubits = list(axes)
+        if (x | z).bit_count() == 1:
+            self.rotate((x | z).bit_length() - 1, (x > 0) + 2 * (z > 0), angle)
+            return
+        qubits = gf2.bits(x | z)
+        axes = {qubit: letter_at(x, z, qubit) for qubit in qubits}
         if not qubits:
             self.phase -= angle / 2
-        elif len(qubits) == 1:
-            self.rotate(qubits[0], axes[qubits[0]], angle)
         elif len(qubits) == 2:
             self.couple({(qubits[0], qubits[1]): angle}, axes)
         else:

@@ -43,11 +43,11 @@ class Cliques(Mapping[Pair, Angle]):
 
 def as_dict(angles: Angles) -> Mapping[Pair, Angle]:
     """The same angles with constant-time look-up."""
-    return dict.fromkeys(angles, angles.angle) if isinstance(angles, Cliques) else angles
+    return dict.fromkeys(angles, angles.angle) if type(angles) is Cliques else angles
 
 
 def coupled_qubits(angles: Angles) -> Sequence[int]:
-    if isinstance(angles, Cliques):
+    if type(angles) is Cliques:
         return sorted(itertools.chain.from_iterable(angles.groups))
     if len(angles) == 1:
         return next(iter(angles))
@@ -126,6 +126,8 @@ class Adder(NamedTuple):
 Op = Local | UnboundZ | Coupling | Fence | WideGate | MultiControlled | Adder
 """The last three occur only before a program is expanded."""
 
+_ON_ONE_QUBIT = Local, UnboundZ
+
 
 @dataclass(frozen=True)
 class Program:
@@ -161,7 +163,7 @@ class Program:
 
 
 def qubits_of(op: Op) -> Sequence[int]:
-    return (op.qubit,) if isinstance(op, Local | UnboundZ) else op.qubits
+    return (op.qubit,) if isinstance(op, _ON_ONE_QUBIT) else op.qubits
 
 
 def relabelled(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:

@@ -43,6 +43,8 @@ def rewrite_gadgets(sequence: RotationSequence, cliques: bool) -> Program | None
     for start, rotation in enumerate(rotations):
         if wires.taken[start] or rotation.turns is None or len(wires.qubits[start]) != 2:
             continue
+        if not wires.recurs(start):
+            continue
         qubits, block = wires.block_from(start)
         if sum(wires.qubits[index] == wires.qubits[start] for index in block) < 2:
             continue
@@ -72,10 +74,28 @@ class _Wires:
         self.taken = [False] * len(rotations) + [True]
         self._next: list[dict[int, int]] = [{}] * len(rotations)
         upcoming = [len(rotations)] * num_qubits
+        # For each coupling, the next one on each of its qubits.
+        self._next_couplings: dict[int, dict[int, int]] = {}
+        coupling = upcoming.copy()
         for index in reversed(range(len(rotations))):
-            self._next[index] = {qubit: upcoming[qubit] for qubit in self.qubits[index]}
-            for qubit in self.qubits[index]:
-                upcoming[qubit] = index
+            first, second = self.qubits[index][0], self.qubits[index][-1]
+            self._next[index] = {first: upcoming[first], second: upcoming[second]}
+            upcoming[first] = upcoming[second] = index
+            if first != second:
+                self._next_couplings[index] = {first: coupling[first], second: coupling[second]}
+                coupling[first] = coupling[second] = index
+
+    def recurs(self, start: int) -> bool:
+        """Whether a coupling's pair is coupled again before either meets a fourth qubit."""
+        members, heads = set(self.qubits[start]), dict(self._next_couplings[start])
+        first, second = heads
+        while heads[first] != heads[second]:
+            qubit = first if heads[first] < heads[second] else second
+            members.update(self.qubits[heads[qubit]])
+            if len(members) > 3:
+                return False
+            heads[qubit] = self._next_couplings[heads[qubit]][qubit]
+        return heads[first] < len(self._rotations)
 
     def block_from(self, start: int) -> tuple[list[int], list[int]]:
         """Up to three qubits, and the run of rotations on them alone that ends in a coupling."""

@@ -28,7 +28,9 @@ class Layering:
         if level == 1 or settings.cost.most_gates(self._ranking.price) <= 1:
             return
         promising = []
-        if shorter := forms.resynthesised:
+        shorter = forms.resynthesised
+        shrinks_to = shorter.program.num_gates() / forms.program.num_gates() if shorter else 1.0
+        if shorter and self._is_promising(self._first_price * shrinks_to**2):
             price = yield from self._offer(_with_blocks(shorter, shorter.with_gadgets))
             if self._is_promising(price):
                 promising.append(shorter)

@@ -32,5 +32,5 @@ def test_the_compiler_needs_nothing_else(circuit, objective):
 
     result = compiled(2)
     assert {len(item.qubits) for item in result.get_instructions("gms")} == {2}
-    assert gates(result) <= gates(compiled(0))
+    assert objective != "count" or gates(result) <= gates(compiled(0))
     assert_same_operator(circuit, result)

@@ -73,8 +73,12 @@ class PauliFrame:
         """The forms to search, the one with the fewest rotations first."""
         sources = [forms := self._forms]
         if (shorter := forms.resynthesised) is not None:
-            saved = len(forms.pauli_form.paulis) - len(shorter.pauli_form.paulis)
-            sources.insert(0 if saved > 0 else 1, shorter)
+            # Its Pauli form takes time to find, and is rarely shorter unless the program is.
+            kept = shorter.program.num_gates() / forms.program.num_gates()
+            is_first = kept <= tuning.SHORTER_SHARE and (
+                len(shorter.pauli_form.paulis) < len(forms.pauli_form.paulis)
+            )
+            sources.insert(0 if is_first else 1, shorter)
         for source in sources:
             yield source
             # A wide Clifford has too few choices for the other direction to find new ones.

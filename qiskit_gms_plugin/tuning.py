@@ -23,6 +23,9 @@ class SearchWeights(NamedTuple):
         tableau_weight: The urgency of keeping the final Clifford light, against the rotations.
         noise: The spread of the random factor on each urgency. More explores, less exploits.
         candidates: How many gates to weigh at each step. Time grows in proportion.
+        edge_price: What a coupling must gain to join a gate. More gives sparser and more gates.
+        sparse: Whether gates grow by single edges rather than stars. Prices then rise with the
+            power ``growth`` of the weight.
     """
 
     depth_discount: float
@@ -32,11 +35,16 @@ class SearchWeights(NamedTuple):
     tableau_weight: float
     noise: float = 0.02
     candidates: int = 1
+    edge_price: float = 0.0
+    sparse: bool = False
 
 
-PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.9, 0.6, 0.5, 0.1)
-FIXED_ANGLE_WEIGHTS = SearchWeights(0.4, 0.9, 0.9, 0.3, 0.1)
+PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.9, 0.6, 0.5, 0.17, edge_price=0.03)
+FIXED_ANGLE_WEIGHTS = SearchWeights(0.4, 0.9, 0.9, 0.3, 0.2, edge_price=0.02)
 UNIFORM_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1)
+# For the error and the duration. Each edge price is scaled by the cost model's share for an edge.
+SPARSE_WEIGHTS = SearchWeights(0.6, 0.95, 0.7, 0.6, 0.2, edge_price=0.8, sparse=True)
+STAR_EDGE_PRICE = 0.5
 
 
 class Effort(NamedTuple):
@@ -67,7 +75,7 @@ TRIAL_EFFORT = 0.1
 LOOKAHEAD_DEPTH = 7
 LOOKAHEAD_ROTATIONS = 32
 # The final Clifford joins the potential up to this many qubits.
-WIDEST_WEIGHED_TABLEAU = 48
+WIDEST_WEIGHED_TABLEAU = 128
 # The rotations weighed for each star and each transvection.
 STAR_SOURCES = 4
 TRANSVECTION_SOURCES = 8
@@ -77,6 +85,10 @@ FRUITLESS_ROUNDS = 2
 EDGE_QUBITS = 24
 # The noise of every candidate gate but the first. More makes them differ, and each one worse.
 CANDIDATE_NOISE = 0.5
+# What an edge must take off the logarithms of a tableau's weights. More is sparser and deeper.
+TABLEAU_EDGE_PRICE = 0.5
+# The widest Clifford that the descent by single edges is tried on.
+WIDEST_DESCENT = 64
 # Dependencies are exact among this many rotations, at a cost of its square.
 CHUNK = 1024
 
@@ -99,7 +111,7 @@ MERGING_GAIN = 3
 # An estimate of the error may be this far above the best one's and still win when scored exactly.
 ESTIMATE_MARGIN = 1.1
 # The local pulses that an estimate expects on each qubit of a global gate.
-PULSES_PER_QUBIT = 0.8
+PULSES_PER_QUBIT = 0.5
 
 # --- Rewrites and constructions. Each is how much is found against the time to look.
 
@@ -111,6 +123,8 @@ GADGET_COUPLINGS = 14
 AXIS_SEARCH_STEPS = 200
 WIDEST_AXIS_SEARCH = 96
 WIDEST_PERMUTING_AXIS_SEARCH = 12
+# The fewest CX gates of a ladder for which prefix sums are tried.
+SHORTEST_LADDER = 8
 # The Paulis weighed for each transvection of a Clifford.
 CLIFFORD_SOURCES = 16
 # The qubits of least degree that are tried for each clique of a targeted layer.

@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import ControlFlowOp
 from qiskit.quantum_info import Clifford, Operator, Statevector, random_statevector
 
-from qiskit_gms_plugin import GMSTarget, generate_gms_pass_manager
+from qiskit_gms_plugin import GMSTarget, generate_gms_pass_manager, verify
 
 DEVICES = {
     "programmable": {},
@@ -117,6 +117,9 @@ def checked_gates(source, *arguments, **options):
         state = random_statevector(2**compiled.num_qubits, seed=7)
         expected = state.evolve(source, range(source.num_qubits))
         np.testing.assert_allclose(state.evolve(unfolded(compiled)), expected, atol=1e-7)
+    elif "untargeted" in arguments:
+        # Echoes are Clifford only together, which is beyond Qiskit's Clifford.
+        assert verify(source, compiled)
     else:
         assert_same_clifford(source, compiled)
     return gates(compiled)

@@ -131,7 +131,8 @@ def test_compiling_again_continues_the_layout(suffix, capsys):
     [
         ([], 3),
         (["--preserve", "state"], 1),
-        (["--objective", "error"], 20),
+        (["--objective", "error", "--level", "1"], 20),
+        (["--objective", "duration"], 3),
         (["--strategy", "layering"], 20),
     ],
 )
@@ -140,6 +141,15 @@ def test_the_compilers_options(options, count, capsys):
     assert main(["compile", "ghz.qasm", "--json", "--verify", *options]) == 0
     report = json.loads(capsys.readouterr().out)
     assert (report["after"]["global_gates"], report["verification"]["outcome"]) == (count, "equal")
+
+
+@pytest.mark.parametrize(
+    ("width", "options", "hints"), [(21, [], 1), (3, [], 0), (21, ["--objective", "error"], 0)]
+)
+def test_a_count_that_costs_success_gets_one_line(width, options, hints, capsys):
+    Path("ghz.qasm").write_text(qasm2.dumps(ghz(width)))
+    assert main(["compile", "ghz.qasm", *options]) == 0
+    assert capsys.readouterr().out.count("--objective error") == hints
 
 
 def test_an_unexpected_failure_costs_one_line(monkeypatch, capsys):

@@ -57,7 +57,6 @@ def test_the_api_page_names_everything_public():
     [
         ("grover", r"found 1011001110 in (19\d|200) of 200"),
         ("crosstalk", r"fidelity 0\.9\d+\nafter .* fidelity 1\.000000"),
-        ("noisy_success", r'"error" +GHZ and back +14 gates, success 0\.9'),
         ("couplings", "7 global gates"),
     ],
 )

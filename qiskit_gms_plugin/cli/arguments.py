@@ -93,9 +93,9 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument(
         "--objective",
-        choices=("count", "error"),
-        default="count",
-        help="minimise the global gates, or the device's estimated error (default: count)",
+        choices=("count", "error", "duration"),
+        help="minimise the global gates, or the estimated error or duration "
+        "(default: the device file's, or count)",
     )
     command.add_argument(
         "--preserve",

@@ -24,8 +24,12 @@ from qiskit_gms_plugin.drawing import plot_couplings
 from qiskit_gms_plugin.files.circuit_file import load_circuit
 from qiskit_gms_plugin.files.qasm.writer import circuit_to_qasm
 from qiskit_gms_plugin.files.schedule import circuit_to_schedule
+from qiskit_gms_plugin.hardware.resources import Resources
 from qiskit_gms_plugin.simulation.backend import GMSBackend
 from qiskit_gms_plugin.transpiler.preset import generate_gms_pass_manager
+
+# Nearer to 1, the hint comes for losses that the error model is too rough to tell.
+_CLEARLY_BELOW = 0.9
 
 
 class Report(NamedTuple):
@@ -61,9 +65,11 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
             f"{after.global_gates} global gates after"
         ],
     )
+    if args.command == "compile" and len(args.files) == 1:
+        report.lines.extend(f"  {line}" for line in str(after).splitlines())
+    if compiled is not source and (args.objective or target.objective) == "count":
+        _hint_at_lost_success(source, after, target, report)
     if args.command == "compile":
-        if len(args.files) == 1:
-            report.lines.extend(f"  {line}" for line in str(after).splitlines())
         _compile(source, compiled, target, place, args, report)
     elif args.command == "run":
         _run(compiled, target, args, report)
@@ -83,6 +89,18 @@ def _compiled(source: QuantumCircuit, target: GMSTarget, args: Namespace) -> Qua
         source.layout.write_into_property_set(properties)
     # A staged pass manager ignores them, so this runs the stage that compiles.
     return manager.optimization.run(source, property_set=properties)
+
+
+def _hint_at_lost_success(
+    source: QuantumCircuit, after: Resources, target: GMSTarget, report: Report
+) -> None:
+    as_written = count_resources(generate_gms_pass_manager(target, 0).run(source), target.errors)
+    if after.success < _CLEARLY_BELOW * as_written.success:
+        report.data["hint"] = (
+            f"the estimated success is {after.success:.2g}, against {as_written.success:.2g} "
+            "for the circuit as written; try --objective error"
+        )
+        report.lines.append(f"  note: {report.data['hint']}")
 
 
 def _two_qubit_gates(circuit: QuantumCircuit) -> int:

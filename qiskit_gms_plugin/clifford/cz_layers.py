@@ -17,7 +17,7 @@ from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.pauli_array import Letters, PauliArray, anticommutes
 from qiskit_gms_plugin.clifford.axis_search import AxisChoice, axis_choices, linear_axis_choices
-from qiskit_gms_plugin.clifford.localise import localise, localise_in_two
+from qiskit_gms_plugin.clifford.localise import commonest_letters, localise, localise_in_two
 from qiskit_gms_plugin.clifford.moves import CZLayer
 
 MOST_CZ_LAYERS = 4
@@ -70,14 +70,33 @@ def _components(
 
 
 def _connected(tableau: PauliArray, permute: bool, most: float) -> list[CZLayer] | None:
-    for paulis, axes, wires in _candidates(tableau, permute, most):
-        if (layers := localise_in_two(paulis, axes, wires)) is not None:
+    for choice in _candidates(tableau, permute, most):
+        if (layers := localise_in_two(*choice)) is not None:
             layers = _completed(tableau, layers, permute)
-            if sum(layer.entangles for layer in layers) <= most:
+            if (count := sum(layer.entangles for layer in layers)) > most:
+                continue
+            if count < 3 or (dual := localise_in_two(*_dual(tableau, choice))) is None:
                 return layers
+            options = layers, _completed(tableau, dual, permute)
+            return min(options, key=lambda option: sum(layer.edges for layer in option))
     if most < MOST_CZ_LAYERS:
         return None
     return _completed(tableau, localise(tableau[1::2]), permute)
+
+
+def _dual(tableau: PauliArray, choice: AxisChoice) -> AxisChoice:
+    """The choice with X and Z exchanged.
+
+    Where one gives the layers A B A, and the matrix B inverts A, the other gives B A B. For a CX
+    ladder one of the two matrices is dense and the other sparse.
+    """
+    images = tableau.with_y_images()
+    conflicts = anticommutes(images.letters(), np.array(choice.axes, np.uint8)[:, None]).sum(axis=0)
+    conflicts[(images.words == choice.paulis.words.repeat(3, axis=0)).all(axis=(1, 2))] = len(
+        images
+    )
+    partners = images[np.arange(0, len(images), 3) + conflicts.reshape(-1, 3).argmin(axis=1)]
+    return AxisChoice(partners, commonest_letters(choice.paulis, choice.axes), choice.wires)
 
 
 def _candidates(tableau: PauliArray, permute: bool, most: float) -> Iterator[AxisChoice]:

@@ -34,8 +34,7 @@ class Lookahead(NamedTuple):
         urgency: Of each Pauli.
         prices: Of each weight.
         strengths: The angle over pi/2 of each rotation that can run now.
-        edge_price: What the cost model asks for one full coupling, in units of the potential.
-        weights: Its ``noise`` and ``candidates`` apply.
+        weights: Its ``edge_price``, ``noise`` and ``candidates`` apply.
         rng: Draws the noise.
     """
 
@@ -44,7 +43,6 @@ class Lookahead(NamedTuple):
     urgency: Reals
     prices: Reals
     strengths: Reals
-    edge_price: float
     weights: tuning.SearchWeights
     rng: np.random.Generator
 
@@ -69,7 +67,8 @@ class Step(NamedTuple):
 
 def cz_layer_step(lookahead: Lookahead, any_angle: bool) -> Step:
     """One CZ layer, with rotations as couplings of their own if the trap has ``any_angle``."""
-    paulis, rotations, urgency, prices, strengths, edge_price, weights, _ = lookahead
+    paulis, rotations, urgency, prices, strengths, weights, _ = lookahead
+    edge_price = weights.edge_price
     coupling_prices = edge_price * strengths if any_angle else np.full(len(strengths), math.inf)
     found, work = [], 3
     for noise in [weights.noise, *[tuning.CANDIDATE_NOISE] * (weights.candidates - 1)]:
@@ -89,11 +88,30 @@ def cz_layer_step(lookahead: Lookahead, any_angle: bool) -> Step:
     if len(found) > 1:
         found.sort(key=lambda each: prices[each[2]] @ urgency)
     chosen, coupled, after = found[0]
-    if min(len(strengths), paulis.num_qubits) > 3 and not edge_price:
+    if (
+        min(len(strengths), paulis.num_qubits) > 3
+        and edge_price <= tuning.PROGRAMMABLE_WEIGHTS.edge_price
+    ):
         completed = int(np.count_nonzero(after[:rotations] == 1))
         if (batch := _localise_front(paulis, len(strengths), 3 * completed + 1)) is not None:
             return Step((), batch, work)
     return Step(coupled, [chosen], work)
+
+
+def sparse_step(lookahead: Lookahead, any_angle: bool) -> Step:
+    """One CZ layer of single edges that each pay their price, and couplings if ``any_angle``."""
+    paulis = lookahead.paulis
+    axes, rows, coupled, evaluations = greedy.choose_sparse_layer(
+        paulis.words.data,
+        lookahead.noisy_urgency(lookahead.weights.noise).data,
+        lookahead.prices.data,
+        paulis.num_qubits,
+        len(lookahead.strengths),
+        any_angle,
+        lookahead.weights.edge_price,
+        tuning.EDGE_QUBITS,
+    )
+    return Step(coupled, [CZLayer(axes, rows)] if rows.any() else (), 2 + evaluations)
 
 
 def _localise_front(paulis: PauliArray, front: int, fewest: int) -> list[CZLayer] | None:
@@ -112,7 +130,7 @@ def transvection_step(lookahead: Lookahead, any_angle: bool) -> Step:
     urgency, sources, weights, gains = _transvection_gains(lookahead)
     if any_angle and len(pairs := sources[weights == 2]):
         direct = urgency[pairs] * lookahead.prices[2]
-        direct -= lookahead.edge_price * lookahead.strengths[pairs]
+        direct -= lookahead.weights.edge_price * lookahead.strengths[pairs]
         if direct.max() >= gains.max() - 1e-9:
             return Step([int(pairs[direct.argmax()])], ())
     return Step((), [Transvections([_best_axis(lookahead.paulis, sources, gains)])])
@@ -146,8 +164,8 @@ def _transvection_gains(
     gains = greedy.transvection_gains(
         paulis.words.data, urgency.data, prices.data, paulis.num_qubits, sources.data
     )
-    if lookahead.edge_price:
-        gains -= (lookahead.edge_price * weights * (weights - 1) / 2)[:, None, None]
+    if lookahead.weights.edge_price:
+        gains -= (lookahead.weights.edge_price * weights * (weights - 1) / 2)[:, None, None]
     return urgency, sources, weights, gains
 
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import X, Z, other_letter
+from qiskit_gms_plugin.algebra.pauli import LETTERS, X, Z, other_letter
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.algebra.symmetric import symmetric_map, symmetriser
 from qiskit_gms_plugin.clifford.moves import CZLayer
@@ -35,9 +37,17 @@ def localise_in_two(
     paulis: PauliArray, axes: Sequence[int], pivots: Sequence[int]
 ) -> list[CZLayer] | None:
     """The last two layers alone, if the anticommutes with ``axes`` are symmetric already."""
-    others = [other_letter(axis) for axis in axes]
+    others = commonest_letters(paulis, axes)
     xs, zs = _anticommutation_rows(paulis, others), _anticommutation_rows(paulis, axes)
     return _two_layers(xs, zs, others, axes, pivots)
+
+
+def commonest_letters(paulis: PauliArray, axes: Sequence[int]) -> list[int]:
+    """For each qubit, the Paulis' commonest letter but the axis. It leaves sparse matrices."""
+    letters = paulis.letters()
+    votes = np.stack([(letters == letter).sum(axis=1) for letter in LETTERS])
+    votes[np.array(axes) - 1, np.arange(len(axes))] = -1
+    return list((votes.argmax(axis=0) + 1).tolist())
 
 
 def _two_layers(

@@ -65,6 +65,11 @@ class CZLayer:
         """Whether it has any CZ."""
         return any(row != 1 << qubit for qubit, row in self.rows.items())
 
+    @property
+    def edges(self) -> int:
+        """How many CZ gates it has."""
+        return sum((row >> qubit + 1).bit_count() for qubit, row in self.rows.items())
+
     @cached_property
     def angles(self) -> Angles:
         """Its couplings."""

@@ -26,7 +26,7 @@ class Options:
     optimization_level: int = 2
     strategy: str = "auto"
     seed_transpiler: int | None = None
-    objective: str = "count"
+    objective: str | None = None
     preserve: str = "unitary"
     adaptive: bool = False
     permute: bool = False
@@ -44,7 +44,8 @@ class Options:
         require_choice("strategy", self.strategy, tuple(STRATEGIES))
         if self.strategy.startswith("zx"):
             import_extra("pyzx", "zx", f"strategy={self.strategy!r}")
-        require_choice("objective", self.objective, OBJECTIVES)
+        if self.objective is not None:
+            require_choice("objective", self.objective, OBJECTIVES)
         require_choice("preserve", self.preserve, ("unitary", "state", "counts"))
         seed = self.seed_transpiler
         if seed is not None and (not isinstance(seed, numbers.Integral) or seed < 0):

@@ -84,7 +84,7 @@ def compile_to_program(
     """Every step but the last: the legal program of the best score."""
     width = trap.width_for(circuit.num_qubits)
     settings = Settings(
-        CostModel(trap, options.objective, width),
+        CostModel(trap, options.objective or trap.objective, width),
         level=options.optimization_level,
         strategy=options.strategy,
         permute=options.permute and options.optimization_level >= 2,
@@ -137,15 +137,16 @@ class _Path:
                 program=without_unobserved(program) if only_counts else program
             )
 
-        ours, qiskits = self._expansions(circuit, settings, ancillas)
-        finalists = list(map(prepared, ours))
-        if len(finalists) > 1:
-            trial = replace(settings, level=2, strategy="auto", effort=tuning.TRIAL_EFFORT)
-            tried = [_searched(each, trial) for each in finalists]
-            finalists = [finalists[tried.index(_best(tried, settings.cost))]]
-        results = [_searched(finalists[0], settings)]
+        # Under any objective, the expansion that would be taken for the fewest gates competes.
+        terms = [settings] if settings.cost.counts_gates else [settings.for_count, settings]
+        ours, qiskits = self._expansions(circuit, terms, ancillas)
+        finalists: list[Expansion] = []
+        for own, options in zip(terms, ours, strict=True):
+            if (chosen := _likeliest(list(map(prepared, options)), own)) not in finalists:
+                finalists.append(chosen)
+        results = [_searched(each, settings) for each in finalists]
         if qiskits is not None:
-            ours_end = results[0].program.num_gates() + 4
+            ours_end = max(each.program.num_gates() for each in results) + 4
             rival = prepared(qiskits)
             if (
                 merge_into_layers(rival.program).num_gates()
@@ -155,9 +156,10 @@ class _Path:
         return _best(results, settings.cost)
 
     def _expansions(
-        self, circuit: QuantumCircuit, settings: Settings, ancillas: Ancillas
-    ) -> tuple[list[Expansion], Expansion | None]:
-        """The circuit with our constructions and, if it has a use for them, with Qiskit's."""
+        self, circuit: QuantumCircuit, terms: Sequence[Settings], ancillas: Ancillas
+    ) -> tuple[list[list[Expansion]], Expansion | None]:
+        """The circuit with our constructions for each of the terms, and with Qiskit's if of use."""
+        settings = terms[0]
         options, width = self._options, settings.trap.width_for(circuit.num_qubits)
         reader = Reader(settings.tolerance, options.opaque_names, options.hls_config)
         as_read = reader.read(circuit, width)
@@ -166,8 +168,8 @@ class _Path:
         def open_gate(operation: Operation) -> Program:
             return recognise(reader.read_definition(operation), reader.read_definition)
 
-        ours = list(expansions(program, settings.cost, ancillas, open_gate))
-        is_wider = ours[0].program.num_qubits > width
+        ours = [list(expansions(program, own.cost, ancillas, open_gate)) for own in terms]
+        is_wider = ours[0][0].program.num_qubits > width
         if settings.level == 0 or not (
             is_wider or any(map(_has_rival, [*as_read.ops, *program.ops]))
         ):
@@ -208,6 +210,16 @@ class _Path:
     def _body(self, block: QuantumCircuit, settings: Settings) -> NativeProgram:
         program = self.compile(block, settings, Ancillas(())).program
         return settings.trap.to_native(with_bindable_couplings(program, self._unbound))
+
+
+def _likeliest(options: Sequence[Expansion], settings: Settings) -> Expansion:
+    """The expansion that does best in a short search."""
+    if len(options) == 1:
+        return options[0]
+    trial = replace(settings, level=2, strategy="auto", effort=tuning.TRIAL_EFFORT)
+    tried = [_searched(each, trial) for each in options]
+    best = _best(tried, settings.cost)
+    return next(option for option, each in zip(options, tried, strict=True) if each is best)
 
 
 def _searched(expansion: Expansion, settings: Settings) -> Expansion:

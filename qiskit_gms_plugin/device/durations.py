@@ -35,7 +35,7 @@ class TrapDurations(InstructionDurations):
         """The duration of an instruction on some qubits."""
         if getattr(inst, "name", inst) != "gms" or isinstance(qubits, int):
             return super().get(inst, qubits, unit, parameters)
-        if self._errors.gms_duration_per_coupling:
+        if self._errors.gms_duration_per_coupling or self._errors.gms_duration_per_drive:
             raise QiskitError(
                 "On this trap a global gate's duration depends on its angles, which Qiskit's "
                 "scheduler does not pass on. Use circuit_to_schedule instead of scheduling_method."

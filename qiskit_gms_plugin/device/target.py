@@ -55,6 +55,8 @@ class GMSTarget(Target):
         local: ``"addressed"``: ``r`` and ``rz`` on any qubit. ``"collective"``: ``rz`` on any
             qubit, and ``collective``, one ``r`` on all of them.
         errors: The durations and errors. The default is illustrative.
+        objective: What compiling for it minimises: ``"count"``, the global gates; ``"error"``, the
+            estimated error; or ``"duration"``.
 
     Each argument is also a read-only attribute.
     """
@@ -76,6 +78,7 @@ class GMSTarget(Target):
         signed_angles: bool = True,
         local: str = "addressed",
         errors: ErrorModel | None = None,
+        objective: str = "count",
     ) -> None:
         self._options = _checked(
             num_qubits,
@@ -84,6 +87,7 @@ class GMSTarget(Target):
             signed_angles=signed_angles,
             local=local,
             errors=errors,
+            objective=objective,
         )
         self._trap = trap = self._options.trap()
         register_equivalences()
@@ -120,6 +124,10 @@ class GMSTarget(Target):
     @property
     def errors(self) -> ErrorModel:
         return self._options.errors
+
+    @property
+    def objective(self) -> str:
+        return self._options.objective
 
     def durations(self) -> InstructionDurations:
         """The durations for Qiskit's scheduling passes."""

@@ -15,11 +15,10 @@ from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.hardware import resources
 from qiskit_gms_plugin.hardware.gate_size import GateSize, size_of
 from qiskit_gms_plugin.hardware.layer_forms import Form
-from qiskit_gms_plugin.hardware.signs import without_negative_angles
 from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.program.ops import Angles, Cliques, Fence, Program
 
-OBJECTIVES = ("count", "error")
+OBJECTIVES = ("count", "error", "duration")
 
 Score = tuple[float, float]
 """The objective, and then what breaks a tie. Less is better."""
@@ -37,7 +36,7 @@ class CostModel:
     Attributes:
         trap: The trap.
         objective: ``"count"`` is the global gates, and then their total coupling. ``"error"`` is
-            minus the logarithm of the estimated success.
+            minus the logarithm of the estimated success. ``"duration"`` is the time, and then that.
         num_qubits: The qubits of the whole circuit, which all dephase while a part of it runs.
     """
 
@@ -58,10 +57,22 @@ class CostModel:
         if self.counts_gates:
             return 1.0 + _TIE_BREAK * size.coupling
         errors = self.trap.errors
-        duration = errors.gate_duration(size.width, size.coupling) + errors.local_duration
+        duration = size.duration(errors) + errors.local_duration
         pulses = tuning.PULSES_PER_QUBIT * size.width * math.log1p(-errors.local_error)
-        dephasing = self.num_qubits * duration / (2 * errors.t2)
-        return dephasing - pulses - errors.gate_log_success(size.width, size.coupling)
+        failure = self.num_qubits * duration / (2 * errors.t2) - pulses - size.log_success(errors)
+        return failure if self.objective == "error" else duration + _TIE_BREAK * failure
+
+    @property
+    def weighs_drive(self) -> bool:
+        """Whether a price depends on ``GateSize.drive``, which takes time to find."""
+        errors = self.trap.errors
+        return not self.counts_gates and bool(errors.drive_error or errors.gms_duration_per_drive)
+
+    @cached_property
+    def edge_share(self) -> float:
+        """From 0 to 1: the price of one more pair in a gate, over that of a gate for that pair."""
+        one = self.gate(GateSize(2, 1, 1.0, 1.0))
+        return min(self.gate(GateSize(4, 2, 2.0, 2.0)) / one - 1, 1.0) if one else 0.0
 
     @cached_property
     def least_gate(self) -> float:
@@ -117,7 +128,7 @@ class CostModel:
         errors = self.trap.errors
         if self.counts_gates:
             # Local pulses change neither figure, so they need not be made.
-            shifted = legal if self.trap.angle_range[0] < 0 else without_negative_angles(legal)
+            shifted = self.trap.in_angle_range(legal)
             sizes = [size_of(op.angles, len(op.qubits)) for op in shifted.couplings]
             for body in (body for op in legal.ops if type(op) is Fence for body in op.bodies):
                 sizes += [u.gate for u in resources.flattened(resources.usages_of(body)) if u.gate]
@@ -125,6 +136,8 @@ class CostModel:
         usages = resources.usages_of(self.trap.to_native(legal))
         duration = resources.total_duration(usages, errors)
         failure = resources.log_failure(usages, self._width(legal), duration, errors)
+        if self.objective == "duration":
+            return round(duration, 12), round(failure, 12)
         return round(failure, 12), legal.num_gates()
 
     def _width(self, program: Program) -> int:

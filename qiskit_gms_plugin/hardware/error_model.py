@@ -12,7 +12,8 @@ class ErrorModel:
 
     The defaults are illustrative: replace them with your trap's. A global gate on ``w`` qubits
     has the total coupling ``c = sum(abs(theta_ij)) / (pi / 2)``, so one fully entangled pair
-    has ``w = 2`` and ``c = 1``. An ``rz`` is free.
+    has ``w = 2`` and ``c = 1``. Its drive is half the nuclear norm of the matrix ``abs(theta)``,
+    in the same unit. An ``rz`` is free.
 
     Attributes:
         local_duration: One ``r`` or ``collective`` pulse.
@@ -20,7 +21,9 @@ class ErrorModel:
         gms_duration: A global gate on one pair.
         gms_duration_per_qubit: Added for each qubit past the second.
         gms_duration_per_coupling: Added for each unit of ``c`` past the first.
+        gms_duration_per_drive: Added for each unit of drive past the first.
         pair_error: For each unit of ``c``.
+        drive_error: For each unit of drive.
         gms_error_per_qubit: For each qubit past the second.
         t2: The dephasing time of every qubit, busy or idle. May be infinite.
     """
@@ -30,7 +33,9 @@ class ErrorModel:
     gms_duration: float = 672e-6
     gms_duration_per_qubit: float = 0.0
     gms_duration_per_coupling: float = 0.0
+    gms_duration_per_drive: float = 0.0
     pair_error: float = 4e-3
+    drive_error: float = 0.0
     gms_error_per_qubit: float = 5e-4
     t2: float = 1.0
 
@@ -46,18 +51,21 @@ class ErrorModel:
             if "duration" in name and not 0 <= value < math.inf:
                 raise ValueError(f"{name} must be a finite time, at least 0, not {value!r}.")
 
-    def gate_duration(self, width: int, coupling: float) -> float:
+    def gate_duration(self, width: int, coupling: float, drive: float = 0.0) -> float:
         """The duration of a global gate."""
         return (
             self.gms_duration
             + self.gms_duration_per_qubit * max(width - 2, 0)
             + self.gms_duration_per_coupling * max(coupling - 1, 0)
+            + self.gms_duration_per_drive * max(drive - 1, 0)
         )
 
-    def gate_log_success(self, width: int, coupling: float) -> float:
+    def gate_log_success(self, width: int, coupling: float, drive: float = 0.0) -> float:
         """The logarithm of the probability that a global gate makes no error."""
         spread = max(width - 2, 0) * math.log1p(-self.gms_error_per_qubit)
-        return coupling * math.log1p(-self.pair_error) + spread
+        return (
+            coupling * math.log1p(-self.pair_error) + drive * math.log1p(-self.drive_error) + spread
+        )
 
     def dephasing(self, duration: float) -> float:
         """The probability that one qubit suffers a phase flip in this time."""

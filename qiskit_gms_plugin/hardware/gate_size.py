@@ -5,6 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.ops import Angles, Cliques, coupled_qubits
 
@@ -16,11 +20,43 @@ class GateSize(NamedTuple):
         width: Its qubits.
         pairs: Its coupled pairs.
         coupling: ``sum(abs(theta_ij)) / (pi / 2)``.
+        drive_source: Its drive, or the angles from which to find that if it is ever needed.
     """
 
     width: int
     pairs: int
     coupling: float
+    drive_source: float | Angles = 0.0
+
+    @property
+    def drive(self) -> float:
+        """Half the nuclear norm of ``abs(theta) / (pi / 2)``."""
+        if isinstance(angles := self.drive_source, float):
+            return angles
+        if type(angles) is Cliques:
+            return sum(len(group) - 1 for group in angles.groups) * strength(angles.angle)
+        place = {qubit: index for index, qubit in enumerate(coupled_qubits(angles))}
+        if len(place) == 2 * len(angles):
+            return self.coupling
+        matrix = np.zeros((len(place), len(place)))
+        for (first, second), angle in angles.items():
+            matrix[place[second], place[first]] = strength(angle)
+        return drive_of(matrix)
+
+    def duration(self, errors: ErrorModel) -> float:
+        """In seconds."""
+        drive = self.drive if errors.gms_duration_per_drive else 0.0
+        return errors.gate_duration(self.width, self.coupling, drive)
+
+    def log_success(self, errors: ErrorModel) -> float:
+        """The logarithm of the probability that it makes no error, dephasing aside."""
+        drive = self.drive if errors.drive_error else 0.0
+        return errors.gate_log_success(self.width, self.coupling, drive)
+
+
+def drive_of(strengths: NDArray[np.float64]) -> float:
+    """The drive of a gate, from the lower triangle of its couplings' strengths."""
+    return float(np.abs(np.linalg.eigvalsh(strengths)).sum()) / 2
 
 
 def strength(angle: Angle) -> float:
@@ -31,7 +67,7 @@ def strength(angle: Angle) -> float:
 def uniform_size(width: int, angle: Angle) -> GateSize:
     """The size of one angle on all pairs of some qubits."""
     pairs = math.comb(width, 2) if strength(angle) else 0
-    return GateSize(width, pairs, pairs * strength(angle))
+    return GateSize(width, pairs, pairs * strength(angle), (width - 1) * strength(angle))
 
 
 def size_of(angles: Angles, width: int | None = None) -> GateSize:
@@ -39,9 +75,11 @@ def size_of(angles: Angles, width: int | None = None) -> GateSize:
     width = len(coupled_qubits(angles)) if width is None else width
     if type(angles) is Cliques:
         pairs = len(angles) if strength(angles.angle) else 0
-        return GateSize(width, pairs, pairs * strength(angles.angle))
+        return GateSize(width, pairs, pairs * strength(angles.angle), angles)
     values = list(angles.values())
     if set(map(type, values)) == {float}:
-        return GateSize(width, len(values) - values.count(0.0), sum(map(abs, values)) / HALF_PI)
+        return GateSize(
+            width, len(values) - values.count(0.0), sum(map(abs, values)) / HALF_PI, angles
+        )
     strengths = list(map(strength, values))
-    return GateSize(width, len(values) - strengths.count(0.0), float(sum(strengths)))
+    return GateSize(width, len(values) - strengths.count(0.0), float(sum(strengths)), angles)

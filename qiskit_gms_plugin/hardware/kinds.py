@@ -6,6 +6,7 @@ import numbers
 from dataclasses import dataclass, field
 
 from qiskit_gms_plugin.checks import MAX_QUBITS, require_choice
+from qiskit_gms_plugin.hardware.cost import OBJECTIVES
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.hardware.local_control import ADDRESSED, COLLECTIVE
 from qiskit_gms_plugin.hardware.programmable import FixedAngleTrap, ProgrammableTrap
@@ -34,6 +35,7 @@ class TrapOptions:
     signed_angles: bool = True
     local: str = "addressed"
     errors: ErrorModel = field(default_factory=ErrorModel)
+    objective: str = "count"
 
     def __post_init__(self) -> None:
         if isinstance(self.num_qubits, bool) or not isinstance(self.num_qubits, numbers.Integral):
@@ -41,6 +43,7 @@ class TrapOptions:
         if not 0 <= self.num_qubits <= MAX_QUBITS:
             raise ValueError(f"num_qubits must be from 1 to {MAX_QUBITS}, not {self.num_qubits}.")
         require_choice("addressing", self.addressing, tuple(dict.fromkeys(a for a, _ in _KINDS)))
+        require_choice("objective", self.objective, OBJECTIVES)
         require_choice("local", self.local, tuple(_LOCAL))
         require_choice("fixed_angle", self.fixed_angle, (False, True))
         require_choice("signed_angles", self.signed_angles, (False, True))
@@ -59,9 +62,17 @@ class TrapOptions:
         addressing, fixed_angle = next(key for key, kind in _KINDS.items() if type(trap) is kind)
         local = next(name for name, control in _LOCAL.items() if trap.local == control)
         signed = trap.angle_range[0] < 0
-        return cls(trap.num_qubits, addressing, fixed_angle, signed, local, trap.errors)
+        return cls(
+            trap.num_qubits, addressing, fixed_angle, signed, local, trap.errors, trap.objective
+        )
 
     def trap(self) -> Trap:
         """The trap that they describe."""
         kind = _KINDS[self.addressing, self.fixed_angle]
-        return kind(int(self.num_qubits), self.signed_angles, _LOCAL[self.local], self.errors)
+        return kind(
+            int(self.num_qubits),
+            self.signed_angles,
+            _LOCAL[self.local],
+            self.errors,
+            self.objective,
+        )

@@ -70,13 +70,20 @@ COLLECTIVE: LocalControl = _Collective()
 
 
 class _AddressedWriter:
-    """Spends at most one pulse on a qubit before each global gate, and none if ``rz`` will do."""
+    """Spends at most one pulse on a qubit before every other global gate.
+
+    X rotations commute with the gates, so each pulse can take along the one after which an ``rz``
+    will do for the qubit's next local gate.
+    """
 
     def __init__(self, program: Program) -> None:
         self.phase = program.phase
         self._program = program
         self._native: list[Pulse | Coupling | Fence] = []
         self._owed = [su2.IDENTITY] * program.num_qubits
+        # By qubit, a pulse with only global gates after it: its place, and its gate.
+        self._last_pulse: dict[int, tuple[int, su2.Gate]] = {}
+        self._rewritten: dict[int, list[Pulse]] = {}
 
     def write(self) -> NativeProgram:
         program = self._program
@@ -94,7 +101,8 @@ class _AddressedWriter:
                 self._settle(op.qubits)
                 self._native.append(op)
         self._settle(range(program.num_qubits))
-        return NativeProgram(program.num_qubits, self._native, self.phase, program.permutation)
+        ops = [new for at, op in enumerate(self._native) for new in self._rewritten.get(at, (op,))]
+        return NativeProgram(program.num_qubits, ops, self.phase, program.permutation)
 
     def _pulse(self, name: str, qubits: Sequence[int], *angles: Angle) -> None:
         self._native.append(Pulse(name, qubits, angles))
@@ -122,12 +130,30 @@ class _AddressedWriter:
     def _prepare_coupling(self, qubits: Sequence[int]) -> None:
         for qubit in qubits:
             x, y, z = su2.pulled_back_z(su2.multiply(su2.TO_Z[X], self._owed[qubit]))
-            if abs(z) < su2.NOISE:
+            if abs(z) >= su2.NOISE and qubit not in self._last_pulse:
+                place, angles = len(self._native), pulse_up_to_x(self._owed[qubit])
+                self._r(qubit, *angles)
+                if angles[0]:
+                    self._last_pulse[qubit] = place, su2.equatorial(*angles)
+            elif math.hypot(y, z) >= su2.NOISE or x < 0:
+                if abs(z) >= su2.NOISE:
+                    self._extend_last_pulse(qubit, -math.atan2(z, y))
+                    y = math.hypot(y, z)
                 self._rz(qubit, -math.atan2(y, x))
-            else:
-                self._r(qubit, *pulse_up_to_x(self._owed[qubit]))
+                self._last_pulse.pop(qubit, None)
+
+    def _extend_last_pulse(self, qubit: int, angle: float) -> None:
+        """Make a qubit's last pulse turn it about X as well."""
+        place, old = self._last_pulse.pop(qubit)
+        theta, phi, turn = su2.pulse_and_z(su2.multiply(su2.rotation(su2.UNIT[X], angle), old))
+        turn = math.remainder(turn, math.tau)
+        pulses = Pulse("r", (qubit,), (theta, phi)), Pulse("rz", (qubit,), (turn,))
+        self._rewritten[place] = [pulse for pulse in pulses if abs(pulse.angles[0]) > su2.NOISE]
+        new = su2.multiply(su2.rz(turn), su2.equatorial(theta, phi))
+        self._paid(qubit, su2.multiply(new, su2.inverse(old)))
 
     def _unbound(self, qubit: int, angle: Angle) -> None:
+        self._last_pulse.pop(qubit, None)
         x, y, z = su2.pulled_back_z(self._owed[qubit])
         if abs(z) < su2.NOISE:
             self._pulse("r", (qubit,), angle, math.atan2(y, x))
@@ -139,6 +165,10 @@ class _AddressedWriter:
 
     def _settle(self, qubits: Iterable[int]) -> None:
         for qubit in qubits:
+            x, y, z = su2.pulled_back_z(self._owed[qubit])
+            if qubit in self._last_pulse and abs(x) < su2.NOISE:
+                self._extend_last_pulse(qubit, math.atan2(y, z))
+            self._last_pulse.pop(qubit, None)
             theta, phi, turn = su2.pulse_and_z(self._owed[qubit])
             self._r(qubit, theta, phi)
             self._rz(qubit, turn)

@@ -33,6 +33,7 @@ class Resources:
         local_pulses: The ``r`` and ``collective`` pulses. An ``rz`` is free.
         duration: In seconds. Local pulses run side by side, global gates one at a time.
         success: The estimated probability that no error occurs.
+        drive: Half the nuclear norm of each gate's ``abs(theta) / (pi / 2)``, summed.
     """
 
     global_gates: int
@@ -42,12 +43,14 @@ class Resources:
     local_pulses: int
     duration: float
     success: float
+    drive: float = 0.0
 
     def __str__(self) -> str:
         rows = {
             "global gates": f"{self.global_gates}",
             "couplings": f"{self.couplings}",
             "total coupling": f"{self.total_coupling:.2f}",
+            "drive": f"{self.drive:.2f}",
             "widest gate": f"{self.widest_gate}",
             "local pulses": f"{self.local_pulses}",
             "duration": f"{1e3 * self.duration:.3f} ms",
@@ -69,13 +72,13 @@ class Usage(NamedTuple):
     def duration(self, errors: ErrorModel) -> float:
         """In seconds, without its bodies."""
         if self.gate:
-            return errors.gate_duration(self.gate.width, self.gate.coupling)
+            return self.gate.duration(errors)
         return errors.local_duration if self.is_pulse else self.wait
 
     def log_success(self, errors: ErrorModel) -> float:
         """The logarithm of the probability that it makes no error, dephasing aside."""
         if self.gate:
-            return errors.gate_log_success(self.gate.width, self.gate.coupling)
+            return self.gate.log_success(errors)
         return self.is_pulse * len(self.qubits) * math.log1p(-errors.local_error)
 
 
@@ -160,6 +163,7 @@ def count_resources(usages: Sequence[Usage], num_qubits: int, errors: ErrorModel
         local_pulses=sum(usage.is_pulse for usage in flattened(usages)),
         duration=duration,
         success=math.exp(-log_failure(usages, num_qubits, duration, errors)),
+        drive=math.fsum(gate.drive for gate in gates),
     )
 
 

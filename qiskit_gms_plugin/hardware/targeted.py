@@ -32,7 +32,7 @@ from qiskit_gms_plugin.hardware.trap import (
 )
 from qiskit_gms_plugin.hardware.uniform_gates import UniformGate, equal_angle_cliques, graph_of
 from qiskit_gms_plugin.program.angles import HALF_PI
-from qiskit_gms_plugin.program.ops import Angles, Cliques, Pair
+from qiskit_gms_plugin.program.ops import Angles, Cliques, Pair, coupled_qubits
 from qiskit_gms_plugin.rewrites.two_qubit_blocks import BlockStyle
 
 
@@ -51,6 +51,15 @@ class TargetedTrap(BaseTrap):
         return uniformity_fault(angles, width, "targeted") or super().fault(angles, width)
 
     def layer_forms(self, angles: Angles) -> Iterator[Form]:
+        yield from self._clique_forms(angles)
+        # Cliques that overlap couple pairs only to cancel them, which can cost more than gates.
+        if type(angles) is not Cliques and 2 < len(angles) <= 2 * len(coupled_qubits(angles)):
+            yield self._exact_cover(angles)
+
+    def _exact_cover(self, angles: Angles) -> Form:
+        return [UniformGates(angles, equal_angle_cliques(angles))]
+
+    def _clique_forms(self, angles: Angles) -> Iterator[Form]:
         cliffords, others = split_cliffords(angles)
         start = [_clifford_part(cliffords)] if cliffords else []
         if others:
@@ -88,7 +97,11 @@ class FixedAngleTargetedTrap(TargetedTrap):
     def fault(self, angles: Angles, width: int) -> str | None:
         return super().fault(angles, width) or fixed_angle_fault(angles)
 
-    def layer_forms(self, angles: Angles) -> Iterator[Form]:
+    def _exact_cover(self, angles: Angles) -> Form:
+        cliffords, others = split_cliffords(angles)
+        return [_exact_part(cliffords), *by_fan_outs(others, _exact_part)]
+
+    def _clique_forms(self, angles: Angles) -> Iterator[Form]:
         cliffords, others = split_cliffords(angles)
         yield [_clifford_part(cliffords), *by_fan_outs(others, _clifford_part)]
 
@@ -111,6 +124,10 @@ def uniformity_fault(angles: Angles, width: int, kind: str) -> str | None:
         if len(values) == len(angles) and max(values) - min(values) <= TOLERANCE:
             return None
     return f"must couple all its pairs by one angle on {kind} hardware"
+
+
+def _exact_part(angles: Angles) -> UniformGates:
+    return UniformGates(angles, equal_angle_cliques(odd_quarter_turns(angles)))
 
 
 def _clifford_part(angles: Angles) -> UniformGates:

@@ -55,6 +55,10 @@ class Trap(Protocol):
         """Its durations and errors."""
 
     @property
+    def objective(self) -> str:
+        """What to minimise on it, unless a compilation says otherwise."""
+
+    @property
     def local(self) -> LocalControl:
         """How it makes single-qubit gates."""
 
@@ -88,6 +92,9 @@ class Trap(Protocol):
 
     def layer_forms(self, angles: Angles) -> Iterator[Form]:
         """Ways to make a layer of ZZ couplings from legal gates, for the cost model to choose."""
+
+    def in_angle_range(self, legal: Program) -> Program:
+        """A program of legal couplings with the angles that the trap will really set."""
 
     def to_native(self, legal: Program) -> NativeProgram:
         """A program of legal couplings in the very gates and pulses that the trap runs."""
@@ -130,12 +137,14 @@ class BaseTrap:
         signed_angles: If False, every coupling lies in [0, pi].
         local: How single-qubit gates are made.
         errors: The durations and errors.
+        objective: What to minimise by default.
     """
 
     num_qubits: int
     signed_angles: bool = True
     local: LocalControl = ADDRESSED
     errors: ErrorModel = field(default_factory=ErrorModel)
+    objective: str = "count"
 
     couples_all_ions: ClassVar[bool] = False
     merges_freely: ClassVar[bool] = False
@@ -171,8 +180,11 @@ class BaseTrap:
     def layer_forms(self, angles: Angles) -> Iterator[Form]:
         raise NotImplementedError
 
+    def in_angle_range(self, legal: Program) -> Program:
+        return legal if self.signed_angles else without_negative_angles(legal, self.merges_freely)
+
     def to_native(self, legal: Program) -> NativeProgram:
-        return self.local.to_native(legal if self.signed_angles else without_negative_angles(legal))
+        return self.local.to_native(self.in_angle_range(legal))
 
     def greedy_step(self, lookahead: Lookahead) -> Step:
         return cz_layer_step(lookahead, any_angle=True)

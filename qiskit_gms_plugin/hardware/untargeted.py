@@ -55,7 +55,9 @@ class UntargetedTrap(BaseTrap):
         if len(ions) == self.num_qubits:
             return self
         # Echoes on the whole trap can later make any uniform gate on a part of it.
-        return TargetedTrap(len(ions), self.signed_angles, errors=self.errors)
+        return TargetedTrap(
+            len(ions), self.signed_angles, errors=self.errors, objective=self.objective
+        )
 
     def layer_forms(self, angles: Angles) -> Iterator[Form]:
         width = self.num_qubits

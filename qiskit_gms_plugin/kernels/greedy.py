@@ -1,6 +1,6 @@
 """Chooses the Clifford that one global gate should make, by how it changes Paulis' weights.
 
-Both functions lower the potential ``sum(urgency[p] * prices[weight of p])``. To make a Pauli local,
+Each function lowers the potential ``sum(urgency[p] * prices[weight of p])``. To make a Pauli local,
 pick a *pivot* qubit of it and an *axis* that anticommutes with it there. The *star* applies the
 rest of the Pauli under the control of that axis; the *transvection* rotates about their product.
 """
@@ -81,6 +81,42 @@ def choose_cz_layer(
     return np.asarray(layer.axes), np.asarray(layer.rows), coupled, weights, layer.work
 
 
+def choose_sparse_layer(
+    paulis: Paulis,
+    urgency: Reals,
+    prices: Reals,
+    num_qubits: Index,
+    front: Index,
+    any_angle: cython.bint,
+    edge_price: Real,
+    most_qubits: Index,
+) -> tuple[Any, Any, list[int], Index]:
+    """Couplings, and single edges that each gain more than ``edge_price``.
+
+    With ``any_angle``, those of weight two among the first ``front`` Paulis run as couplings. If
+    none does, the lightest of them loses weight at any price, so that a search cannot stall.
+    Returns the axes, the matrix, the rotations to couple and the work, as ``choose_cz_layer`` does.
+    """
+    state: _Potential = _Potential(paulis, urgency, prices, num_qubits)
+    layer: _Layer = _Layer(state, edge_price)
+    coupled: list[int] = []
+    lightest: Index = -1
+    index: Index
+    qubit: Index
+    for index in range(front):
+        if any_angle and state.weights[index] == 2 and not layer.count_conflicts(index):
+            for qubit in range(num_qubits):
+                layer.fix_axis(qubit, state.letter(index, qubit))
+            state.urgency[index] = 0.0
+            coupled.append(index)
+        elif lightest < 0 or state.weights[index] < state.weights[lightest]:
+            lightest = index
+    if lightest >= 0 and not coupled:
+        state.committed, state.committed_weight = lightest, state.weights[lightest]
+    layer.toggle_edges(most_qubits)
+    return np.asarray(layer.axes), np.asarray(layer.rows), coupled, layer.work
+
+
 @cython.final
 @cython.cclass
 class _Potential:
@@ -93,12 +129,15 @@ class _Potential:
     weights: Integers
     urgency: Reals
     prices: Reals
+    # A Pauli that must end lighter than it began, or -1.
+    committed: Index
+    committed_weight: Index
 
     def __init__(self, paulis: Paulis, urgency: Reals, prices: Reals, size: Index) -> None:
         self.size, self.count, self.words = size, paulis.shape[0], paulis.shape[2]
         self.paulis = np.array(paulis).data
         self.urgency = np.array(urgency).data
-        self.prices = prices
+        self.prices, self.committed, self.committed_weight = prices, -1, 0
         self.weights = np.zeros(self.count, np.intc).data
         index: Index
         for index in range(self.count):
@@ -396,6 +435,7 @@ class _Layer:
                 while left:
                     # The cap keeps the committed rotation from deciding alone.
                     loads[64 * word + lowest_one(left)] += min(state.urgency[index], 4.0)
+                    loads[64 * word + lowest_one(left)] += COMMITTED * (index == state.committed)
                     left &= left - 1
         return loads
 
@@ -420,7 +460,7 @@ class _Layer:
                 gains[first, second] = 0.0
         for index in range(state.count):
             count: Index = 0
-            for word in range(state.words):
+            for word in range(state.words if state.urgency[index] else 0):
                 left: Word = state.support(index, word)
                 while left:
                     qubit: Index = 64 * word + lowest_one(left)
@@ -430,6 +470,9 @@ class _Layer:
                         count += 1
             grown: Real = state.gain(index, 1)
             shrunk: Real = state.gain(index, -1)
+            if index == state.committed:
+                grown -= COMMITTED * (state.weights[index] + 1 >= state.committed_weight)
+                shrunk += COMMITTED * (state.weights[index] >= state.committed_weight)
             for first in range(count):
                 qubit = members[first]
                 for axis in range(1, 4):

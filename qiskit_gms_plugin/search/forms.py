@@ -24,6 +24,13 @@ class Forms:
         self.settings = settings
         self._backwards = backwards
 
+    def under(self, settings: Settings) -> Forms:
+        """The same forms, with all that is known of them, for settings of another objective."""
+        forms = Forms(self.program, settings, self._backwards)
+        for name, value in vars(self).items():
+            vars(forms).setdefault(name, value.under(settings) if type(value) is Forms else value)
+        return forms
+
     def restore(self, result: Program) -> Program:
         """Turn an equivalent of ``sequence`` into an equivalent of the source."""
         result = result.then_permuted(self.program.permutation)

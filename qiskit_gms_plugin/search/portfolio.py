@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.hardware.lowering import lower
 from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Program
@@ -19,6 +22,7 @@ from qiskit_gms_plugin.search.numerical.blocks import NumericalBlocks
 from qiskit_gms_plugin.search.pauli_frame.restarts import PauliFrame
 from qiskit_gms_plugin.search.ranking import Ranking
 from qiskit_gms_plugin.search.settings import Settings
+from qiskit_gms_plugin.search.sparse_layering import SparseLayering
 from qiskit_gms_plugin.search.zx.candidates import ZXExtraction
 
 
@@ -59,30 +63,58 @@ STRATEGIES: dict[str, Sequence[Sequence[SearchFactory]]] = {
     "zx_greedy": ([partial(ZXExtraction, greedy=True)], [], []),
 }
 
+# The searches that another objective adds, after the same for the fewest gates.
+_PRICED: dict[str, Sequence[Sequence[SearchFactory]]] = {
+    "auto": ([], [SparseLayering, PauliFrame], [PauliFrame, _Windows]),
+    "layering": ([], [SparseLayering], []),
+    "pauli": ([PauliFrame],) * 3,
+}
+
 # These leave the all-zero state as it is.
 _HARMLESS_FENCES = ("barrier", "delay", "measure", "reset")
 
 
 def search(program: Program, settings: Settings) -> Program:
     """The best equivalent of an expanded program that is found, in legal gates."""
-    whole = Ranking(settings.cost)
+    whole = Ranking(settings.cost, exact=not settings.cost.counts_gates)
     if settings.level == 0 or not program.num_gates():
         _rank(program, whole, settings)
         return whole.best
     segments = split(program, keep_width=settings.trap.couples_all_ions)
-    stretches = _stretches(segments, settings, program)
+    stretches = _stretches(segments, settings.for_count, program)
+    if not settings.cost.counts_gates:
+        # The fewest gates compete under every objective, and their search's rewrites serve again.
+        fewest = Ranking(settings.for_count.cost)
+        _climb(program, segments, stretches, fewest, settings.for_count)
+        stretches = [stretch.under(settings.cost) for stretch in stretches]
+        whole.add(fewest.best)
+    _climb(program, segments, stretches, whole, settings)
+    return whole.best
+
+
+def _climb(
+    program: Program,
+    segments: Sequence[Segment],
+    stretches: Sequence[_Stretch],
+    whole: Ranking,
+    settings: Settings,
+) -> None:
+    """Take the stretches through each level, and rank what they give together."""
+    ranked: list[Program | None] = [None] * len(stretches)
     for level in range(1, settings.level + 1):
         for stretch in stretches:
             stretch.advance(level)
-        if len(segments) > 1 or level == settings.level:
-            joined = join(program, segments, [stretch.ranking.best for stretch in stretches])
+        if len(segments) > 1 or level == settings.level or not settings.cost.counts_gates:
+            bests = [stretch.ranking.best for stretch in stretches]
+            if all(map(operator.is_, bests, ranked)):
+                continue
+            joined, ranked = join(program, segments, bests), list(bests)
             whole.add(joined)
             if len(segments) > 1 and settings.trap.merges_freely:
                 _rank(merge_into_layers(joined), whole, settings)
     if len(segments) > 1 and settings.strategy == "auto":
         _rank(merge_into_layers(program), whole, settings)
         _rank(program, whole, settings)
-    return whole.best
 
 
 def _rank(candidate: Program, ranking: Ranking, settings: Settings) -> float:
@@ -95,28 +127,39 @@ def _rank(candidate: Program, ranking: Ranking, settings: Settings) -> float:
 class _Stretch:
     """The searches of one unitary stretch, and their ranking."""
 
-    def __init__(self, program: Program, settings: Settings) -> None:
-        self.ranking = Ranking(settings.cost)
-        self._forms, self._settings = Forms(program, settings), settings
+    def __init__(self, forms: Forms, earlier: Mapping[int, list[Program]] | None = None) -> None:
+        self.ranking = Ranking(forms.settings.cost)
+        self._forms, self._settings, self._earlier = forms, forms.settings, earlier
         self._searches: dict[SearchFactory, Search] = {}
+        self._seen: dict[int, list[Program]] = defaultdict(list)
+
+    def under(self, cost: CostModel) -> _Stretch:
+        """The stretch for another objective, which starts from this one's candidates."""
+        return _Stretch(self._forms.under(replace(self._settings, cost=cost)), self._seen)
 
     def advance(self, level: int) -> None:
         program, strategy = self._forms.program, self._settings.strategy
-        factories = list(STRATEGIES[strategy][level - 1]) if program.num_gates() else []
-        if level == 1 and strategy == "auto" and self._is_slow_to_lower():
-            factories.insert(0, PauliFrame)
-        for factory in factories:
+        if self._earlier is None:
+            factories = list(STRATEGIES[strategy][level - 1])
+            if level == 1 and strategy == "auto" and self._is_slow_to_lower():
+                factories.insert(0, PauliFrame)
+        else:
+            factories = list(_PRICED[strategy][level - 1]) if strategy in _PRICED else []
+            for candidate in self._earlier[level]:
+                _rank(candidate, self.ranking, self._settings)
+        for factory in factories if program.num_gates() else ():
             if factory not in self._searches:
                 self._searches[factory] = factory(self._forms, self.ranking)
-            self._run(self._searches[factory].candidates(level))
+            self._run(self._searches[factory].candidates(level), self._seen[level])
         if level == 1 and (strategy == "auto" or not program.num_gates()):
             # The program as it stands competes too, so that compiling again never makes it worse.
             _rank(program, self.ranking, self._settings)
 
-    def _run(self, candidates: Candidates) -> None:
+    def _run(self, candidates: Candidates, seen: list[Program]) -> None:
         try:
             candidate = next(candidates)
             while True:
+                seen.append(candidate)
                 candidate = candidates.send(_rank(candidate, self.ranking, self._settings))
         except StopIteration:
             return
@@ -142,6 +185,6 @@ def _stretches(segments: Sequence[Segment], settings: Settings, whole: Program) 
             effort=settings.effort * share,
             tolerance=tolerance.share(share),
         )
-        stretches.append(_Stretch(program, own))
+        stretches.append(_Stretch(Forms(program, own)))
         untouched &= not program.ops and all(fence.name in _HARMLESS_FENCES for fence in fences)
     return stretches

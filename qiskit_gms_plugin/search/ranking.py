@@ -11,13 +11,17 @@ from qiskit_gms_plugin.program.ops import Program
 class Ranking:
     """The best program so far. Of equals, the first stays.
 
+    Args:
+        cost: The cost model.
+        exact: Score every program, and not only those whose prices are close.
+
     Attributes:
         price: The lowest price so far, which a search must come near to be worth finishing.
     """
 
-    def __init__(self, cost: CostModel) -> None:
+    def __init__(self, cost: CostModel, exact: bool = False) -> None:
         self.price = math.inf
-        self._cost = cost
+        self._cost, self._exact = cost, exact
         self._best: Program | None = None
         self._score: Score | None = None
 
@@ -32,9 +36,9 @@ class Ranking:
         """Rank a program, and return its price."""
         price = self._cost.price(legal)
         # A score takes time, and is needed only where the prices are close.
-        if self._best is None or self.price > self._cost.cutoff(price):
+        if self._best is None or (self.price > self._cost.cutoff(price) and not self._exact):
             self._best, self._score = legal, None
-        elif price <= self._cost.cutoff(self.price) and legal is not self._best:
+        elif (self._exact or price <= self._cost.cutoff(self.price)) and legal is not self._best:
             self._score = self._score or self._cost.score(self._best)
             if (score := self._cost.score(legal)) < self._score:
                 self._best, self._score = legal, score

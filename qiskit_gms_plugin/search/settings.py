@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.hardware.trap import Trap
@@ -39,3 +39,13 @@ class Settings:
     def trap(self) -> Trap:
         """The trap of the cost model."""
         return self.cost.trap
+
+    @property
+    def weighs_edges(self) -> bool:
+        """Whether fewer couplings can be worth more gates."""
+        return not self.cost.counts_gates and not self.trap.couples_all_ions
+
+    @property
+    def for_count(self) -> Settings:
+        """The same terms with the fewest gates as their objective."""
+        return replace(self, cost=replace(self.cost, objective="count"))

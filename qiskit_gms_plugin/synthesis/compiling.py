@@ -33,5 +33,5 @@ def compiled(
 def program_to_circuit(program: Program, trap: Trap, level: int = 0) -> QuantumCircuit:
     """A program without fences in a trap's gates. Level 0 keeps its layers as they are."""
     program = replace(program, num_qubits=trap.width_for(program.num_qubits))
-    settings = Settings(CostModel(trap, num_qubits=program.num_qubits), level)
+    settings = Settings(CostModel(trap, trap.objective, program.num_qubits), level)
     return native_to_circuit(trap.to_native(search(program, settings)))

@@ -15,7 +15,7 @@ def generate_gms_pass_manager(
     *,
     strategy: str = "auto",
     seed_transpiler: int | None = None,
-    objective: str = "count",
+    objective: str | None = None,
     preserve: str = "unitary",
     adaptive: bool = False,
     routing_method: str | None = None,
@@ -33,7 +33,8 @@ def generate_gms_pass_manager(
         strategy: ``"auto"``, or just one of ``"layering"``, ``"pauli"``, ``"zx_max_vertices"``
             and ``"zx_greedy"``. The last two need the extra ``[zx]``.
         seed_transpiler: Seeds the search. The same seed gives the same circuit; None is 0.
-        objective: ``"count"`` minimises global gates, ``"error"`` the target's estimated error.
+        objective: ``"count"`` minimises global gates, and ``"error"`` and ``"duration"`` what the
+            target's error model estimates. By default it is the target's own, or ``"count"``.
         preserve: ``"unitary"`` keeps the operator, ``"state"`` only the state made from all
             zeros, and ``"counts"`` only the measured results.
         adaptive: Let multiply-controlled gates measure their ancillas, into an added classical

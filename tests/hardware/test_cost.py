@@ -6,15 +6,18 @@ from circuits import circuits, ghz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import DEVICES
+from qiskit.converters import dag_to_circuit
 
-from qiskit_gms_plugin import ErrorModel, GMSTarget, generate_gms_pass_manager
+from qiskit_gms_plugin import ErrorModel, GMSTarget
 from qiskit_gms_plugin.compiler.options import Options
-from qiskit_gms_plugin.compiler.pipeline import compile_to_program
+from qiskit_gms_plugin.compiler.pipeline import compile_circuit, compile_to_program
 from qiskit_gms_plugin.device.resources import count_resources
 from qiskit_gms_plugin.device.target import part_of, trap_of
 from qiskit_gms_plugin.hardware.cost import OBJECTIVES, CostModel
 
-ERRORS = ErrorModel(gms_duration_per_qubit=2e-5, gms_duration_per_coupling=3e-5, t2=0.3)
+ERRORS = ErrorModel(
+    gms_duration_per_qubit=2e-5, gms_duration_per_coupling=3e-5, t2=0.3, drive_error=1e-3
+)
 
 
 @pytest.mark.parametrize("device", DEVICES)
@@ -26,13 +29,14 @@ def test_a_candidate_costs_what_its_circuit_does(device, circuit, objective, mea
     target = GMSTarget(circuit.num_qubits, errors=ERRORS, **DEVICES[device])
     trap = trap_of(target, circuit.num_qubits)
     program = compile_to_program(circuit, trap, Options(objective=objective)).program
-    manager = generate_gms_pass_manager(target, objective=objective, routing_method="none")
-    emitted = count_resources(manager.run(circuit), ERRORS)
+    dag = compile_circuit(circuit, trap, Options(objective=objective)).dag
+    emitted = count_resources(dag_to_circuit(dag), ERRORS)
 
     assert astuple(CostModel(trap).resources(program)) == pytest.approx(astuple(emitted))
     count, coupling = CostModel(trap, "count").score(program)
     assert (count, coupling) == pytest.approx((emitted.global_gates, emitted.total_coupling))
     assert math.exp(-CostModel(trap, "error").score(program)[0]) == pytest.approx(emitted.success)
+    assert CostModel(trap, "duration").score(program)[0] == pytest.approx(emitted.duration)
 
 
 @pytest.mark.parametrize("device", DEVICES)

@@ -29,6 +29,16 @@ def test_one_pulse_per_qubit_between_global_gates(circuit):
         assert ("r", "r") not in itertools.pairwise(names)
 
 
+def test_every_other_local_gate_needs_no_pulse():
+    circuit = QuantumCircuit(2)
+    for step in range(10):
+        circuit.compose(layer([step, step + 10]), inplace=True)
+        circuit.rxx(0.3, 0, 1)
+    compiled = compile_for(circuit, level=0)
+    assert compiled.count_ops()["r"] <= 2 * 6
+    assert_same_operator(circuit, compiled)
+
+
 @pytest.mark.parametrize("width", range(1, 7))
 def test_a_collective_layer_meets_the_bound(width):
     compiled = compile_for(circuit := layer(range(width)), "collective")

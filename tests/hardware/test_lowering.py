@@ -23,6 +23,10 @@ layers = st.dictionaries(
 )
 
 
+def figures(sizes):
+    return [(size.width, size.pairs, size.coupling, size.drive) for size in sizes]
+
+
 @pytest.mark.parametrize("device", DEVICES)
 @settings(max_examples=12)
 @given(layers)
@@ -41,7 +45,7 @@ def test_every_form_of_a_layer_is_exact_legal_and_priced_as_written(device, angl
         assert_same_operator(expected, circuit)
         sizes = [size for part in form for size in part.sizes()]
         assert gates(circuit) == len(sizes)
-        assert np.allclose(sizes, [size_of(op.angles) for op in program.couplings])
+        assert np.allclose(figures(sizes), figures(size_of(op.angles) for op in program.couplings))
 
 
 def test_lowering_gives_up_only_above_its_cutoff():

@@ -17,9 +17,10 @@ from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.cz_layers import MOST_CZ_LAYERS
-from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Reals, Step
+from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Reals, Step, sparse_step
 from qiskit_gms_plugin.clifford.moves import CZLayer, Move
-from qiskit_gms_plugin.hardware.gate_size import GateSize, strength
+from qiskit_gms_plugin.clifford.sparse_layers import sparse_layers
+from qiskit_gms_plugin.hardware.gate_size import GateSize, drive_of, strength
 from qiskit_gms_plugin.program.angles import Angle, half_turns
 from qiskit_gms_plugin.program.ops import Pair, Program
 from qiskit_gms_plugin.rewrites.replay import Run, replay
@@ -83,11 +84,14 @@ class GreedySearch:
                 potential.urgency(window),
                 potential.prices,
                 self._strengths[window.indices[:front]],
-                0.0,
                 weights,
                 rng,
             )
-            step = self._settings.trap.greedy_step(lookahead)
+            trap = self._settings.trap
+            if weights.sparse:
+                step = sparse_step(lookahead, trap.toolkit.any_angle)
+            else:
+                step = trap.greedy_step(lookahead)
             price += self._step_price(step, lookahead, window)
             if step.coupled:
                 dag.run(window.places[step.coupled])
@@ -97,7 +101,9 @@ class GreedySearch:
             steps += 1
             if price >= limit or self._is_hopeless(steps, price, dag.num_run, limit):
                 return None
-        if (ending := self._ending(dag.tableau, limit - price)) is None:
+        ending = self._sparse_ending(dag.tableau, limit - price, rng)
+        ending = self._ending(dag.tableau, ending.price if ending else limit - price) or ending
+        if ending is None:
             return None
         return Plan(price + ending.price, [*dag.steps, *ending.steps])
 
@@ -136,11 +142,47 @@ class GreedySearch:
             coupling += -strength(angle) if is_edge else strength(angle)
             members.update((first, second))
             pairs += not is_edge
-        return self._cost.gate(GateSize(len(members), pairs, coupling)) if members else 0.0
+        if not members:
+            return 0.0
+        drive = 0.0
+        if self._cost.weighs_drive:
+            matrix = layer.adjacency().astype(float)
+            for (first, second), angle in couplings.items():
+                matrix[second, first] = abs(matrix[second, first] - strength(angle))
+            drive = drive_of(matrix[np.ix_(*[sorted(members)] * 2)])
+        return self._cost.gate(GateSize(len(members), pairs, coupling, drive))
+
+    def _sparse_ending(
+        self, tableau: PauliArray, limit: float, rng: np.random.Generator
+    ) -> Plan | None:
+        """The final Clifford by single edges as far as they go, for less than ``limit``."""
+        if not self._settings.weighs_edges or self._size > tuning.WIDEST_DESCENT:
+            return None
+        price, layers = 0.0, []
+        for layer in sparse_layers(tableau, rng):
+            self.work += 4
+            if (price := price + self._move_price(layer)) >= limit:
+                return None
+            layers.append(layer)
+            tableau = layer.conjugate(tableau)
+        rest = self._ending(tableau, limit - price)
+        return None if rest is None else Plan(price + rest.price, [*layers, *rest.steps])
+
+    def _dense_price(self, tableau: PauliArray) -> float:
+        """A low guess at the price of a Clifford in the fewest gates."""
+        excess = tableau.weights() - 1
+        width, edges = int(np.count_nonzero(excess)) // 2, int(excess.sum()) // 4
+        return (
+            self._cost.gate(GateSize(width, edges, edges, math.sqrt(edges) + width / 2))
+            if edges
+            else 0.0
+        )
 
     def _ending(self, tableau: PauliArray, limit: float) -> Plan | None:
         """The cheapest way found to make the final Clifford local, for less than ``limit``."""
         permute = self._settings.permute and not self._settings.spectators
+        if self._settings.weighs_edges and self._dense_price(tableau) > limit:
+            return None
         best = None
         for place, synthesise in enumerate(self._settings.trap.clifford_syntheses()):
             most = self._cost.most_gates(limit)
@@ -159,6 +201,9 @@ class _Potential:
     def __init__(self, weights: tuning.SearchWeights, size: int) -> None:
         self.weighs_tableau = bool(weights.tableau_weight) and size <= tuning.WIDEST_WEIGHED_TABLEAU
         self.prices = 1.0 + weights.growth * np.log(np.maximum(np.arange(size + 4) - 2.0, 1.0))
+        if weights.sparse:
+            beyond_pair = np.maximum(np.arange(size + 4) - 2.0, 0.0)
+            self.prices = weights.pair_price + beyond_pair**weights.growth
         self.prices[:3] = 0.0, 0.0, weights.pair_price
         self._by_depth = weights.depth_discount ** np.arange(tuning.LOOKAHEAD_DEPTH + 1)
         self._by_slack = weights.slack_discount ** np.arange(_MOST_SLACK + 1)

@@ -35,7 +35,8 @@ class PauliFrame:
         price_decides = not settings.starts_in_zero
         # From the zero state, an opening Clifford of up to four gates will shrink to one.
         slack = 3 * cost.least_gate if settings.starts_in_zero else 0.0
-        usual = settings.trap.search_weights._replace(candidates=effort.candidates)
+        styles = [each._replace(candidates=effort.candidates) for each in _styles(settings)]
+        usual = styles[0]
         searches: list[tuple[Forms, GreedySearch]] = []
         sources, best = self._sources(), None
         # The first plan is wanted even at the same count: merging its layers may yet save some.
@@ -48,8 +49,10 @@ class PauliFrame:
             )
             if is_spent and self._meets_bound(limit):
                 break
-            if (source := next(sources, None)) is not None:
-                search, weights = GreedySearch(source.pauli_form, settings), usual
+            if 0 < run < len(styles):
+                (source, search), weights = searches[0], styles[run]
+            elif (fresh := next(sources, None)) is not None:
+                source, search, weights = fresh, GreedySearch(fresh.pauli_form, settings), usual
                 searches.append((source, search))
             elif any(search.num_rotations for _, search in searches):
                 source, search = searches[run % len(searches)]
@@ -58,6 +61,7 @@ class PauliFrame:
                 break
             if (plan := search.plan(weights, rng, limit + slack)) is not None:
                 best, limit = (source, search, plan), min(limit, plan.price)
+                usual = weights if run < len(styles) else usual
                 if not price_decides:
                     yield from _offer(*best)
         if best is not None and price_decides:
@@ -96,16 +100,37 @@ class PauliFrame:
         return is_shallow and all(quarter_turns(angle) is None for angle in angles)
 
 
+def _styles(settings: Settings) -> list[tuning.SearchWeights]:
+    """The weights of the first runs. Later ones vary the best of them."""
+    own, sparse, share = (
+        settings.trap.search_weights,
+        tuning.SPARSE_WEIGHTS,
+        settings.cost.edge_share,
+    )
+    if settings.cost.counts_gates:
+        return [own]
+    styles = [
+        own._replace(
+            edge_price=tuning.STAR_EDGE_PRICE * share * (not settings.trap.couples_all_ions)
+        )
+    ]
+    if settings.weighs_edges:
+        share = share if settings.trap.merges_freely else 1.0
+        styles.insert(0, sparse._replace(edge_price=sparse.edge_price * share))
+    return styles
+
+
 def varied(usual: tuning.SearchWeights, rng: np.random.Generator) -> tuning.SearchWeights:
     """Random weights around the usual ones, since none are best on every circuit."""
-    return tuning.SearchWeights(
+    return usual._replace(
         depth_discount=usual.depth_discount + rng.uniform(-0.2, 0.2),
         slack_discount=rng.uniform(0.7, 0.95),
         pair_price=min(usual.pair_price + rng.uniform(-0.2, 0.15), 0.97),
-        growth=usual.growth * rng.uniform(0.4, 1.8),
+        growth=usual.growth * rng.uniform(*((0.7, 1.4) if usual.sparse else (0.4, 1.8))),
         tableau_weight=usual.tableau_weight * float(rng.choice([0.3, 1.0, 2.0, 3.0])),
         noise=rng.uniform(0.05, 0.3),
         candidates=int(rng.integers(usual.candidates)) + 1,
+        edge_price=usual.edge_price and usual.edge_price * rng.uniform(0.4, 1.6),
     )
 
 

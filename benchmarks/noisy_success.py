@@ -85,8 +85,8 @@ def w_state(width: int) -> QuantumCircuit:
 
 
 ALGORITHMS: dict[str, Callable[[], QuantumCircuit]] = {
-    "Bernstein-Vazirani": lambda: bernstein_vazirani(14),
-    "GHZ state": lambda: families.ghz(14),
+    "Bernstein-Vazirani": lambda: bernstein_vazirani(12),
+    "GHZ state": lambda: families.ghz(12),
     "W state": lambda: w_state(10),
     "swap test": lambda: swap_test(4),
     "inverse QFT": lambda: inverse_fourier(10),
@@ -141,7 +141,8 @@ def successes(circuit: QuantumCircuit, shots: int) -> list[float]:
     shares = []
     for compile_ in COMPILERS.values():
         compiled = compile_(circuit.measure_all(inplace=False))
-        counts = backend.run(compiled, shots=shots, seed_simulator=1).result().get_counts()
+        job = backend.run(compiled, shots=shots, seed_simulator=1, method="statevector")
+        counts = job.result().get_counts()
         shares.append(sum(n for key, n in counts.items() if ideal[int(key, 2)] > 1e-3) / shots)
     return shares
 
@@ -163,7 +164,7 @@ def plot(results: dict[str, list[float]], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--shots", type=int, default=4000)
+    parser.add_argument("--shots", type=int, default=2000)
     parser.add_argument("--plot", type=Path, default=Path("noisy_success.png"))
     args = parser.parse_args()
     circuits = {name: make() for name, make in ALGORITHMS.items()}

@@ -63,7 +63,7 @@ class Effort(NamedTuple):
     layering_work: int
 
 
-EFFORT = {1: Effort(0, 1, 1, 0), 2: Effort(1600, 24, 1, 4000), 3: Effort(20_000, 240, 3, 60_000)}
+EFFORT = {1: Effort(0, 1, 1, 0), 2: Effort(1600, 24, 1, 1500), 3: Effort(20_000, 240, 3, 60_000)}
 
 # Shares of that effort. More compiles these parts better, and each of them more slowly.
 BODY_EFFORT = 0.25

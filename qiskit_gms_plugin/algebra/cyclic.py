@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.pauli_array import masks_to_words, words_to_masks
+from qiskit_gms_plugin.kernels import krylov
 
 
 class CyclicBlock(NamedTuple):
@@ -49,11 +51,9 @@ def cyclic_blocks(matrix: Sequence[int]) -> list[CyclicBlock]:
 
 
 def orbit(vector: int, matrix: Sequence[int]) -> gf2.Matrix:
-    span, orbit = gf2.Span(), []
-    while span.insert(vector)[0]:
-        orbit.append(vector)
-        vector = gf2.combine(vector, matrix)
-    return orbit
+    """``v, vA, vA^2, ...``, for as long as they are independent."""
+    words = masks_to_words([vector, *matrix], len(matrix))
+    return words_to_masks(krylov.orbit(words[0].data, words[1:].data))
 
 
 def _pairing(vectors: gf2.Matrix, functionals: gf2.Matrix, size: int) -> gf2.Matrix:

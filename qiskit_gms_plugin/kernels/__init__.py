@@ -10,9 +10,15 @@ Arrays come in as memoryviews, whose items are plain numbers in both cases. Paul
 
 from __future__ import annotations
 
+import sys
 from importlib.util import find_spec
 
-MODULES = ("ch_form", "conjugation", "dependencies", "greedy")
+from qiskit_gms_plugin.kernels import bits
+
+# Cython's stand-in for Python cannot import a dotted name under ``cython.cimports`` by itself.
+sys.modules[f"cython.cimports.{bits.__name__}"] = bits
+
+MODULES = ("ch_form", "conjugation", "dependencies", "greedy", "krylov")
 
 
 def are_compiled() -> bool:

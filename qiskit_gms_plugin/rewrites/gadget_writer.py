@@ -20,19 +20,25 @@ class Gadget(NamedTuple):
     paulis: Sequence[SignedPauli]
     remainder: Program
 
+    @property
+    def is_toffoli(self) -> bool:
+        """Whether it has a rotation on three qubits."""
+        return any((x | z).bit_count() == 3 for x, z, _ in self.paulis)
+
 
 class GadgetWriter:
     """Writes rotations, and keeps the layers they will land in to pick each Toffoli's target."""
 
-    def __init__(self, num_qubits: int, cliques: bool) -> None:
+    def __init__(self, num_qubits: int, cliques: bool, toffolis: int) -> None:
         self.builder = Builder(num_qubits)
-        self._cliques = cliques
+        self._cliques, self._toffolis_left = cliques, toffolis
         # For each qubit: its axis, the first layer with that axis, and its first idle layer.
         self._clocks = dict.fromkeys(range(num_qubits), (0, 0, 0))
 
     def rotate(self, x: int, z: int, angle: Angle) -> None:
         self.builder.rotate_pauli(x, z, angle)
-        _tick(self._clocks, {qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)})
+        if self._toffolis_left:
+            _tick(self._clocks, {qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)})
 
     def gadget(
         self, qubits: list[int], gadget: Gadget, angles: list[Angle], upcoming: dict[int, int]
@@ -43,6 +49,7 @@ class GadgetWriter:
             for (x, z, sign), angle in zip(gadget.paulis, angles, strict=True)
         ]
         if full := [(x, z) for x, z, _ in rotations if (x | z).bit_count() == 3]:
+            self._toffolis_left -= 1
             self._toffoli({q: letter_at(*full[0], q) for q in qubits}, rotations, upcoming)
         else:
             for rotation in rotations:

@@ -53,7 +53,8 @@ def rewrite_gadgets(sequence: RotationSequence, cliques: bool) -> Program | None
             found[place] = _Found(gadget, qubits, block[: gadget.length], trailing)
     if not found:
         return None
-    writer = GadgetWriter(sequence.num_qubits, cliques)
+    toffolis = sum(each.gadget.is_toffoli for each in found.values())
+    writer = GadgetWriter(sequence.num_qubits, cliques, toffolis)
     for index in range(len(rotations)):
         plain = [] if wires.taken[index] else [index]
         if index in found:

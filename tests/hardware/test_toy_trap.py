@@ -28,7 +28,9 @@ class PairwiseTrap(BaseTrap):
 def test_the_compiler_needs_nothing_else(circuit, objective):
     def compiled(level):
         options = Options(optimization_level=level, objective=objective)
-        return dag_to_circuit(compile_circuit(circuit, PairwiseTrap(5), options).dag)
+        return dag_to_circuit(
+            compile_circuit(circuit, PairwiseTrap(circuit.num_qubits), options).dag
+        )
 
     result = compiled(2)
     assert {len(item.qubits) for item in result.get_instructions("gms")} == {2}

@@ -7,10 +7,11 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Clifford, Pauli
 
+from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
-from qiskit_gms_plugin.algebra.pauli_array import PauliArray, words_to_bits
+from qiskit_gms_plugin.algebra.pauli_array import PauliArray, bits_to_words, words_to_bits
 from qiskit_gms_plugin.clifford.moves import CZLayer
-from qiskit_gms_plugin.kernels import conjugation, dependencies, greedy
+from qiskit_gms_plugin.kernels import conjugation, dependencies, greedy, krylov
 
 pytestmark = pytest.mark.parametrize("width", [3, 63, 64, 65, 127, 128, 129])
 
@@ -132,6 +133,17 @@ def test_dependencies(rng, width):
     assert np.array_equal(dependencies.longest_chains(blockers.data), [ending, starting])
     waiting = np.arange(width, dtype=np.intc).data
     assert np.array_equal(dependencies.front_of(packed(letters), blockers.data, waiting, 3), depths)
+
+
+@pytest.mark.parametrize("density", [0.02, 0.5])
+def test_orbit(rng, width, density):
+    matrix = (rng.random((width, width)) < density).astype(np.uint8)
+    expected = [rng.integers(2, size=width, dtype=np.uint8)]
+    for _ in range(width):
+        expected.append(expected[-1] @ matrix % 2)
+    found = krylov.orbit(bits_to_words(expected[0]).data, bits_to_words(matrix).data)
+    assert len(found) == gf2.rank(gf2.pack(np.array(expected)))
+    assert np.array_equal(words_to_bits(found, width), np.array(expected)[: len(found)])
 
 
 def test_transvection_gains(rng, width):

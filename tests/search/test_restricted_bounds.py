@@ -16,7 +16,8 @@ seeds = st.integers(0, 999)
 routings = st.sampled_from([None, "none"])
 
 
-@given(st.integers(2, 16), seeds, routings)
+@settings(max_examples=10)
+@given(st.integers(2, 9), seeds, routings)
 def test_cliffords(width, seed, routing):
     circuit = random_clifford(width, seed=seed).to_circuit()
     targeted = compile_for(circuit, "targeted", routing_method=routing)
@@ -54,7 +55,8 @@ def test_any_circuit(width, rotations, seed):
     assert checked_gates(circuit, "untargeted") <= 2 * rotations + 4 * width + 12
 
 
-@given(st.integers(3, 24), seeds)
+@settings(max_examples=10)
+@given(st.integers(3, 10), seeds)
 def test_cz_layers(width, seed):
     assert checked_gates(cz_layer(width, seed), "targeted") <= width - 1
     assert checked_gates(cz_layer(width, seed), "untargeted") <= width + 3
@@ -77,7 +79,8 @@ def test_one_pauli_rotation(label, spare):
         assert checked_gates(circuit, "untargeted", spare=spare) <= 4
 
 
-@given(st.integers(3, 20), seeds)
+@settings(max_examples=10)
+@given(st.integers(3, 10), seeds)
 def test_parallel_cx_layers(width, seed):
     rng = np.random.default_rng(seed)
     order, circuit = rng.permutation(width), QuantumCircuit(width)

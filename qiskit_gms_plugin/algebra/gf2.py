@@ -29,10 +29,12 @@ def bits(vector: int) -> list[int]:
 
 
 def lowest(vector: int) -> int:
+    """The position of the lowest one."""
     return (vector & -vector).bit_length() - 1
 
 
 def mask(positions: Iterable[int]) -> int:
+    """The vector with ones at these positions."""
     vector = 0
     for position in positions:
         vector |= 1 << position
@@ -40,29 +42,35 @@ def mask(positions: Iterable[int]) -> int:
 
 
 def dot(left: int, right: int) -> int:
+    """The inner product."""
     return (left & right).bit_count() & 1
 
 
 def identity(size: int) -> Matrix:
+    """The identity matrix."""
     return [1 << index for index in range(size)]
 
 
 def unpack(rows: Sequence[int], width: int) -> NDArray[np.uint8]:
+    """Rows as an array of ``width`` bits each."""
     size = (width + 7) // 8
     data = np.frombuffer(b"".join([row.to_bytes(size, "little") for row in rows]), np.uint8)
     return np.unpackbits(data.reshape(len(rows), size), axis=1, count=width, bitorder="little")
 
 
 def pack(array: NDArray[np.integer] | NDArray[np.bool_]) -> Matrix:
+    """An array of bits as rows."""
     packed = np.packbits(array, axis=1, bitorder="little")
     return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
 
 def transpose(rows: Sequence[int], width: int) -> Matrix:
+    """The transpose of a matrix with ``width`` columns."""
     return pack(unpack(rows, width).T)
 
 
 def add(left: Sequence[int], right: Sequence[int]) -> Matrix:
+    """The sum of two matrices."""
     return [a ^ b for a, b in zip(left, right, strict=True)]
 
 
@@ -75,6 +83,7 @@ def combine(selection: int, rows: Sequence[int]) -> int:
 
 
 def multiply(left: Sequence[int], right: Sequence[int]) -> Matrix:
+    """The product of two matrices."""
     if sum(row.bit_count() for row in left) <= _DENSE * len(left):
         return [combine(row, right) for row in left]
     width = max(right).bit_length()
@@ -118,11 +127,13 @@ class Span:
 
 
 def rank(rows: Iterable[int]) -> int:
+    """The dimension that some rows span."""
     span = Span()
     return sum(1 for row in rows if span.insert(row)[0])
 
 
 def inverse(rows: Sequence[int]) -> Matrix:
+    """The inverse of a square matrix. A singular one raises ``ValueError``."""
     span = Span()
     if not all(span.insert(row, 1 << index)[0] for index, row in enumerate(rows)):
         raise ValueError("The matrix is singular over GF(2).")

@@ -14,7 +14,7 @@ Turns = tuple[tuple[int, int], ...]
 
 
 class NotCliffordError(ValueError):
-    pass
+    """A gate is not a Clifford one, to the tolerance given."""
 
 
 def images_to_turns(x_image: SignedPauli, z_image: SignedPauli) -> Turns:

@@ -21,12 +21,14 @@ UNIT: dict[int, Vector] = {X: (1.0, 0.0, 0.0), Y: (0.0, 1.0, 0.0), Z: (0.0, 0.0,
 
 
 def multiply(later: Gate, earlier: Gate) -> Gate:
+    """The gate that applies ``earlier`` and then ``later``."""
     a, b = later
     c, d = earlier
     return a * c - b.conjugate() * d, b * c + a.conjugate() * d
 
 
 def inverse(gate: Gate) -> Gate:
+    """The gate that undoes this one."""
     return gate[0].conjugate(), -gate[1]
 
 
@@ -37,15 +39,18 @@ def renormalised(gate: Gate) -> Gate:
 
 
 def rotation(axis: Vector, angle: float) -> Gate:
+    """The rotation about a unit vector."""
     sine = math.sin(angle / 2)
     return complex(math.cos(angle / 2), -axis[2] * sine), complex(axis[1] * sine, -axis[0] * sine)
 
 
 def rz(angle: float) -> Gate:
+    """The rotation about Z."""
     return cmath.exp(-0.5j * angle), 0j
 
 
 def equatorial(theta: float, phi: float) -> Gate:
+    """Qiskit's ``r(theta, phi)``."""
     return rotation((math.cos(phi), math.sin(phi), 0.0), theta)
 
 
@@ -71,14 +76,17 @@ def rotated(gate: Gate, vector: Vector) -> Vector:
 
 
 def cross(u: Vector, v: Vector) -> Vector:
+    """The vector product."""
     return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
 
 
 def dot(u: Vector, v: Vector) -> float:
+    """The scalar product."""
     return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
 
 
 def normalised(vector: Vector) -> Vector:
+    """The unit vector in the same direction."""
     length = math.hypot(*vector)
     return vector[0] / length, vector[1] / length, vector[2] / length
 
@@ -100,6 +108,7 @@ def pulse_and_z(gate: Gate) -> tuple[float, float, float]:
 
 
 def gate_to_matrix(gate: Gate) -> NDArray[np.complex128]:
+    """The gate's 2 by 2 matrix."""
     a, b = gate
     return np.array([[a, -b.conjugate()], [b, a.conjugate()]])
 

@@ -17,6 +17,7 @@ _EXIT_CODES = """exit codes:
 
 
 def parser() -> argparse.ArgumentParser:
+    """The parser of ``qiskit-gms`` and its commands."""
     root = argparse.ArgumentParser(
         prog="qiskit-gms",
         description="Compile quantum circuits to the global gates of an ion trap.",

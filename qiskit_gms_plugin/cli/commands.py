@@ -40,6 +40,7 @@ class Report(NamedTuple):
 
 
 def process(name: str, place: str | None, device: GMSTarget | None, args: Namespace) -> Report:
+    """Run the command on the file ``name``, with any output going to ``place``."""
     source = load_circuit(sys.stdin.buffer if name == "-" else name)
     if not source.num_qubits:
         raise ValueError("the circuit has no qubits")

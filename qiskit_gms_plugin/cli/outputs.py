@@ -40,6 +40,7 @@ def _identity(status: os.stat_result) -> tuple[int, int]:
 
 
 def write_atomically(place: str, data: bytes) -> None:
+    """Write a file whole or not at all. ``-`` is standard output."""
     if place == "-":
         sys.stdout.buffer.write(data)
         sys.stdout.flush()

@@ -10,6 +10,7 @@ from qiskit_gms_plugin.device.instructions import is_library_operation, is_simul
 
 
 def check_limits(circuit: QuantumCircuit) -> None:
+    """Raise ``TranspilerError`` if a circuit is too wide, or expands too far or too deep."""
     if circuit.num_qubits > MAX_QUBITS:
         raise TranspilerError(
             f"The circuit has {circuit.num_qubits:,} qubits; the limit is {MAX_QUBITS:,}."
@@ -18,6 +19,7 @@ def check_limits(circuit: QuantumCircuit) -> None:
 
 
 def check_size(size: int) -> None:
+    """Raise ``TranspilerError`` for too many gates."""
     if size > MAX_GATES:
         raise TranspilerError(
             f"The circuit expands to more than {MAX_GATES:,} gates, which is the limit. "
@@ -47,6 +49,7 @@ def _unrolled_size(circuit: QuantumCircuit) -> int:
 
 
 def check_nesting(depth: int) -> None:
+    """Raise ``TranspilerError`` for too deep a nesting."""
     if depth > MAX_NESTING:
         raise TranspilerError(
             f"Definitions or control flow are nested more than {MAX_NESTING} deep, which is the "

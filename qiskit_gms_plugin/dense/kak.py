@@ -43,6 +43,7 @@ class KAK(NamedTuple):
 
 
 def decompose(matrix: Matrix) -> KAK:
+    """A two-qubit unitary as local gates around three commuting couplings."""
     return _decompose(np.ascontiguousarray(matrix, dtype=complex).tobytes())
 
 

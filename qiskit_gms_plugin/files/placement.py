@@ -32,6 +32,7 @@ def describe_placement(circuit: QuantumCircuit) -> dict[str, Any]:
 
 
 def with_placement(circuit: QuantumCircuit, placement: Mapping[str, Any]) -> QuantumCircuit:
+    """The circuit with the layout that a stored placement describes."""
     starts, ends, sources = (
         placement[key] for key in ("input_wires", "output_wires", "source_qubits")
     )

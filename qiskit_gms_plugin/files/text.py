@@ -30,6 +30,7 @@ class FileFormatError(ValueError):
 
 
 def read_bytes(stream: BinaryIO, name: str) -> bytes:
+    """All of a stream, or a ``FileFormatError`` if it is past the size limit."""
     if len(data := stream.read(MAX_BYTES + 1)) > MAX_BYTES:
         raise FileFormatError(
             name, None, f"the file is larger than the limit of {MAX_BYTES >> 20} MB"
@@ -61,4 +62,5 @@ def decode(data: bytes, name: str) -> str:
 
 
 def line_of(text: str, position: int) -> int:
+    """The line, counted from 1, that a position lies on."""
     return text.count("\n", 0, position) + 1

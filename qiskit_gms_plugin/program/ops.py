@@ -18,6 +18,7 @@ Angles = Mapping[Pair, Angle]
 
 
 def pair(first: int, second: int) -> Pair:
+    """Two qubits in order."""
     return (first, second) if first < second else (second, first)
 
 
@@ -47,6 +48,7 @@ def as_dict(angles: Angles) -> Mapping[Pair, Angle]:
 
 
 def coupled_qubits(angles: Angles) -> Sequence[int]:
+    """The qubits that occur in any pair, in increasing order."""
     if type(angles) is Cliques:
         return sorted(itertools.chain.from_iterable(angles.groups))
     if len(angles) == 1:
@@ -55,6 +57,8 @@ def coupled_qubits(angles: Angles) -> Sequence[int]:
 
 
 class Local(NamedTuple):
+    """A gate on one qubit."""
+
     qubit: int
     gate: su2.Gate
 
@@ -163,10 +167,12 @@ class Program:
 
 
 def qubits_of(op: Op) -> Sequence[int]:
+    """The qubits of any op."""
     return (op.qubit,) if isinstance(op, _ON_ONE_QUBIT) else op.qubits
 
 
 def relabelled(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:
+    """The same op with each qubit ``q`` moved to ``wires[q]``."""
     if isinstance(op, Local):
         return Local(wires[op.qubit], op.gate)
     if isinstance(op, UnboundZ):

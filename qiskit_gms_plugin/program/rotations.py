@@ -54,6 +54,7 @@ class RotationSequence:
 
 
 def rotations_to_program(sequence: RotationSequence) -> Program:
+    """A program with the same operator, one op for each rotation."""
     builder = Builder(sequence.num_qubits)
     for x, z, angle, _ in sequence.rotations:
         builder.rotate_pauli(x, z, angle)

@@ -52,6 +52,7 @@ class SystematicErrors:
 
 
 def distortion_of(errors: SystematicErrors, size: int) -> Distortion:
+    """The checked matrices of systematic errors on ``size`` qubits."""
     matrices = []
     for name, ideal in (("crosstalk", np.eye(size)), ("coupling_scale", np.ones((size, size)))):
         given = getattr(errors, name)

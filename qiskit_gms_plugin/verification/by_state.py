@@ -36,6 +36,7 @@ def difference(problem: Problem, tolerance: float, rng: np.random.Generator) -> 
 
 
 def random_input(problem: Problem, rng: np.random.Generator) -> NDArray[np.complex128]:
+    """A random state of the free qubits, with all the others in zero."""
     state = np.zeros(1 << problem.original.num_qubits, complex)
     state[: 1 << problem.free] = rng.normal(size=2 << problem.free).view(complex)
     return (

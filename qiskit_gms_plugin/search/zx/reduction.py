@@ -23,10 +23,12 @@ _QUARTER_TURN = Fraction(1, 2)
 
 
 def token(index: int) -> Fraction:
+    """The phase that stands for one angle. Sums of tokens can be told apart again."""
     return Fraction(1, 4 ** (index + 2))
 
 
 def decoded(phase: Fraction, angles: Sequence[Angle]) -> Angle:
+    """The angle of a phase that is a sum of signed tokens and quarter turns."""
     turns = round(2 * phase)
     total: Angle = turns * HALF_PI
     rest = phase - Fraction(turns, 2)
@@ -39,6 +41,7 @@ def decoded(phase: Fraction, angles: Sequence[Angle]) -> Angle:
 
 
 def reduced_diagram(rotations: Sequence[Rotation], size: int) -> Diagram:
+    """The simplified ZX diagram of some rotations, with tokens for their angles."""
     pyzx = import_extra("pyzx", "zx", "ZX extraction")
     tokens = map(token, itertools.count())
     # PyZX's time grows much faster than its graph, so only short stretches are fully reduced.

@@ -65,6 +65,8 @@ def main() -> None:
     args = parser.parse_args()
     circuits = [families.spelled_in_cx(make()) for make in families.FAMILIES.values()]
     circuits += read_folders(args.folders).values() if args.folders else []
+    # One run takes one unitary stretch.
+    circuits = [c for c in circuits if not {"measure", "reset", "barrier"} & set(c.count_ops())]
     for device in args.devices:
         print_table([device, "In use", *(f"x {f}" for f in FACTORS)], rows(circuits, device))
 

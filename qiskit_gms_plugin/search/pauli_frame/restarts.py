@@ -56,7 +56,7 @@ class PauliFrame:
                 searches.append((source, search))
             elif any(search.num_rotations for _, search in searches):
                 source, search = searches[run % len(searches)]
-                weights = varied(usual, rng)
+                weights = _varied(usual, rng)
             else:
                 break
             if (plan := search.plan(weights, rng, limit + slack)) is not None:
@@ -102,25 +102,18 @@ class PauliFrame:
 
 def _styles(settings: Settings) -> list[tuning.SearchWeights]:
     """The weights of the first runs. Later ones vary the best of them."""
-    own, sparse, share = (
-        settings.trap.search_weights,
-        tuning.SPARSE_WEIGHTS,
-        settings.cost.edge_share,
-    )
+    own, share = settings.trap.search_weights, settings.cost.edge_share
     if settings.cost.counts_gates:
         return [own]
-    styles = [
-        own._replace(
-            edge_price=tuning.STAR_EDGE_PRICE * share * (not settings.trap.couples_all_ions)
-        )
-    ]
-    if settings.weighs_edges:
-        share = share if settings.trap.merges_freely else 1.0
-        styles.insert(0, sparse._replace(edge_price=sparse.edge_price * share))
-    return styles
+    if not settings.weighs_edges:
+        return [own._replace(edge_price=0.0)]
+    sparse = tuning.SPARSE_WEIGHTS
+    if settings.trap.merges_freely:
+        sparse = sparse._replace(edge_price=sparse.edge_price * share)
+    return [sparse, own._replace(edge_price=tuning.STAR_EDGE_PRICE * share)]
 
 
-def varied(usual: tuning.SearchWeights, rng: np.random.Generator) -> tuning.SearchWeights:
+def _varied(usual: tuning.SearchWeights, rng: np.random.Generator) -> tuning.SearchWeights:
     """Random weights around the usual ones, since none are best on every circuit."""
     return usual._replace(
         depth_discount=usual.depth_discount + rng.uniform(-0.2, 0.2),

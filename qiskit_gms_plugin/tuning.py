@@ -125,6 +125,9 @@ WIDEST_AXIS_SEARCH = 96
 WIDEST_PERMUTING_AXIS_SEARCH = 12
 # The fewest CX gates of a ladder for which prefix sums are tried.
 SHORTEST_LADDER = 8
+# The same for a staircase of other couplings, and the length at which halving it stops paying.
+SHORTEST_STAIRCASE = 16
+UNHALVED_STAIRCASE = 7
 # The Paulis weighed for each transvection of a Clifford.
 CLIFFORD_SOURCES = 16
 # The qubits of least degree that are tried for each clique of a targeted layer.

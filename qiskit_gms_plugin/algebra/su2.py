@@ -97,6 +97,18 @@ def angle_about(axis: Vector, start: Vector, end: Vector) -> float:
     return math.atan2(dot(axis, cross(start, end)), dot(start, end))
 
 
+def euler_angles(gate: Gate, last: int, middle: int, first: int) -> tuple[float, float, float]:
+    """The angles of a gate about three different letters, in the order of the arguments."""
+    angles = []
+    for letter in (first, middle):
+        source = rotated(inverse(gate), UNIT[last])
+        is_free = math.hypot(*cross(source, UNIT[letter])) < NOISE
+        angles.append(0.0 if is_free else angle_about(UNIT[letter], source, UNIT[last]))
+        gate = multiply(gate, rotation(UNIT[letter], -angles[-1]))
+    axis, angle = axis_and_angle(gate)
+    return math.copysign(angle, dot(axis, UNIT[last])), angles[1], angles[0]
+
+
 def pulse_and_z(gate: Gate) -> tuple[float, float, float]:
     """``theta, phi, turn`` with ``gate = rz(turn) @ equatorial(theta, phi)``."""
     a, b = gate

@@ -12,6 +12,7 @@ from qiskit_gms_plugin.program.rotations import (
 )
 from qiskit_gms_plugin.rewrites.gadgets import rewrite_gadgets
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm, pauli_form
+from qiskit_gms_plugin.rewrites.staircases import rewrite_staircases
 from qiskit_gms_plugin.rewrites.two_qubit_blocks import BlockStyle, resynthesise_blocks
 from qiskit_gms_plugin.search.settings import Settings
 
@@ -74,3 +75,13 @@ class Forms:
         style = BlockStyle(permute=self.settings.permute)
         program = resynthesise_blocks(self.program, self.settings.tolerance, style)
         return Forms(program, self.settings, self._backwards) if program else None
+
+    @cached_property
+    def shallower(self) -> Forms | None:
+        """The forms after making long staircases shallow, if there are any."""
+        program = None if self.is_clifford else rewrite_staircases(self.sequence)
+        if program is None:
+            return None
+        return Forms(
+            program.then_permuted(self.program.permutation), self.settings, self._backwards
+        )

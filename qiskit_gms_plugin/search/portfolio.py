@@ -54,9 +54,26 @@ class _Windows:
             yield from offer(joined, settings, merged=settings.trap.merges_freely, as_is=True)
 
 
+class _OnShallower:
+    """Runs another search on the program with its staircases shallow, if it has any."""
+
+    def __init__(self, factory: SearchFactory, forms: Forms, ranking: Ranking) -> None:
+        self._search = forms.shallower and factory(forms.shallower, ranking)
+
+    def candidates(self, level: int) -> Candidates:
+        if self._search:
+            yield from self._search.candidates(level)
+
+
+_SHALLOW_FRAME = partial(_OnShallower, PauliFrame)
+
 # For each strategy, the searches of levels 1, 2 and 3. A level starts from the one below it.
 STRATEGIES: dict[str, Sequence[Sequence[SearchFactory]]] = {
-    "auto": ([Layering], [PauliFrame, Layering], [PauliFrame, Layering, _Windows, NumericalBlocks]),
+    "auto": (
+        [Layering],
+        [_SHALLOW_FRAME, PauliFrame, Layering],
+        [_SHALLOW_FRAME, PauliFrame, Layering, _Windows, NumericalBlocks],
+    ),
     "layering": ([Layering],) * 3,
     "pauli": ([PauliFrame],) * 3,
     "zx_max_vertices": ([partial(ZXExtraction, greedy=False)], [], []),
@@ -65,7 +82,11 @@ STRATEGIES: dict[str, Sequence[Sequence[SearchFactory]]] = {
 
 # The searches that another objective adds, after the same for the fewest gates.
 _PRICED: dict[str, Sequence[Sequence[SearchFactory]]] = {
-    "auto": ([], [SparseLayering, PauliFrame], [PauliFrame, _Windows]),
+    "auto": (
+        [],
+        [partial(_OnShallower, SparseLayering), SparseLayering, PauliFrame],
+        [PauliFrame, _Windows],
+    ),
     "layering": ([], [SparseLayering], []),
     "pauli": ([PauliFrame],) * 3,
 }

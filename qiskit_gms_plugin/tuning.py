@@ -68,6 +68,8 @@ EFFORT = {1: Effort(0, 1, 1, 0), 2: Effort(1600, 24, 1, 1500), 3: Effort(20_000,
 # Shares of that effort. More compiles these parts better, and each of them more slowly.
 BODY_EFFORT = 0.25
 TRIAL_EFFORT = 0.1
+# That of the searches which another objective adds to those for the fewest gates.
+PRICED_EFFORT = 0.4
 
 # --- One step of the greedy search. Each is quality against the time of a step.
 
@@ -109,7 +111,7 @@ SLOW_LOWERING_FACTOR = 8
 # Merging a fixed-angle trap's fan-outs with their neighbours saves at most about this factor.
 MERGING_GAIN = 3
 # An estimate of the error may be this far above the best one's and still win when scored exactly.
-ESTIMATE_MARGIN = 1.1
+ESTIMATE_MARGIN = 1.05
 # The local pulses that an estimate expects on each qubit of a global gate.
 PULSES_PER_QUBIT = 0.5
 

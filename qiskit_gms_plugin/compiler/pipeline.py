@@ -138,7 +138,7 @@ class _Path:
             )
 
         # Under any objective, the expansion that would be taken for the fewest gates competes.
-        terms = [settings] if settings.cost.counts_gates else [settings.for_count, settings]
+        terms = [settings.for_count, *[settings] * settings.weighs_edges]
         ours, qiskits = self._expansions(circuit, terms, ancillas)
         finalists: list[Expansion] = []
         for own, options in zip(terms, ours, strict=True):
@@ -216,7 +216,9 @@ def _likeliest(options: Sequence[Expansion], settings: Settings) -> Expansion:
     """The expansion that does best in a short search."""
     if len(options) == 1:
         return options[0]
-    trial = replace(settings, level=2, strategy="auto", effort=tuning.TRIAL_EFFORT)
+    # A priced search starts with the one for the fewest gates, so it takes a lower level.
+    level = 2 if settings.cost.counts_gates else 1
+    trial = replace(settings, level=level, strategy="auto", effort=tuning.TRIAL_EFFORT)
     tried = [_searched(each, trial) for each in options]
     best = _best(tried, settings.cost)
     return next(option for option, each in zip(options, tried, strict=True) if each is best)

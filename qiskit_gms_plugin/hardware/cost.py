@@ -118,10 +118,20 @@ class CostModel:
         """The price of a legal program. For any other, that with each layer taken for one gate."""
         return self._sum(size_of(op.angles, len(op.qubits)) for op in program.couplings)
 
-    def resources(self, legal: Program) -> resources.Resources:
-        """The resources of the circuit that a legal program would be emitted as."""
-        usages = resources.usages_of(self.trap.to_native(legal))
-        return resources.count_resources(usages, self._width(legal), self.trap.errors)
+    def floor(self, legal: Program) -> float:
+        """A lower bound on a legal program's objective: what its global gates alone cost."""
+        if self.counts_gates:
+            return legal.num_gates()
+        errors = self.trap.errors
+        sizes = [size_of(op.angles, len(op.qubits)) for op in legal.couplings]
+        if self.trap.angle_range[0] >= 0:
+            # Moving an angle into range may shrink it.
+            sizes = [GateSize(size.width, size.pairs, 0.0) for size in sizes]
+        duration = sum(size.duration(errors) for size in sizes)
+        if self.objective == "duration":
+            return duration
+        dephasing = self._width(legal) * math.log1p(-errors.dephasing(duration))
+        return -dephasing - sum(size.log_success(errors) for size in sizes)
 
     def score(self, legal: Program) -> Score:
         """A legal program's exact cost."""

@@ -103,13 +103,14 @@ def search(program: Program, settings: Settings) -> Program:
         return whole.best
     segments = split(program, keep_width=settings.trap.couples_all_ions)
     stretches = _stretches(segments, settings.for_count, program)
-    if not settings.cost.counts_gates:
-        # The fewest gates compete under every objective, and their search's rewrites serve again.
-        fewest = Ranking(settings.for_count.cost)
-        _climb(program, segments, stretches, fewest, settings.for_count)
-        stretches = [stretch.under(settings.cost) for stretch in stretches]
-        whole.add(fewest.best)
-    _climb(program, segments, stretches, whole, settings)
+    if settings.cost.counts_gates:
+        _climb(program, segments, stretches, whole, settings)
+        return whole.best
+    # The fewest gates compete under every objective, and their search's rewrites serve again.
+    fewest = Ranking(settings.for_count.cost)
+    _climb(program, segments, stretches, fewest, settings.for_count)
+    _climb(program, segments, [each.under(settings.cost) for each in stretches], whole, settings)
+    whole.add(fewest.best)
     return whole.best
 
 
@@ -121,18 +122,19 @@ def _climb(
     settings: Settings,
 ) -> None:
     """Take the stretches through each level, and rank what they give together."""
-    ranked: list[Program | None] = [None] * len(stretches)
+    levels: list[list[Program]] = []
     for level in range(1, settings.level + 1):
         for stretch in stretches:
             stretch.advance(level)
         if len(segments) > 1 or level == settings.level or not settings.cost.counts_gates:
             bests = [stretch.ranking.best for stretch in stretches]
-            if all(map(operator.is_, bests, ranked)):
-                continue
-            joined, ranked = join(program, segments, bests), list(bests)
-            whole.add(joined)
-            if len(segments) > 1 and settings.trap.merges_freely:
-                _rank(merge_into_layers(joined), whole, settings)
+            if not levels or not all(map(operator.is_, bests, levels[-1])):
+                levels.append(bests)
+    # The likely winner first, which spares scoring most others.
+    for bests in reversed(levels):
+        whole.add(joined := join(program, segments, bests))
+        if len(segments) > 1 and settings.trap.merges_freely:
+            _rank(merge_into_layers(joined), whole, settings)
     if len(segments) > 1 and settings.strategy == "auto":
         _rank(merge_into_layers(program), whole, settings)
         _rank(program, whole, settings)
@@ -141,8 +143,8 @@ def _climb(
 def _rank(candidate: Program, ranking: Ranking, settings: Settings) -> float:
     """Lower and rank a candidate. Returns its price, or if it lost early a lower bound on that."""
     cost = settings.cost
-    legal = lower(candidate, cost, cost.cutoff(ranking.price), merge=settings.level > 0)
-    return cost.price(candidate) if legal is None else ranking.add(legal)
+    lowered = lower(candidate, cost, cost.cutoff(ranking.price), merge=settings.level > 0)
+    return cost.price(candidate) if lowered is None else ranking.add(*lowered)
 
 
 class _Stretch:
@@ -156,7 +158,10 @@ class _Stretch:
 
     def under(self, cost: CostModel) -> _Stretch:
         """The stretch for another objective, which starts from this one's candidates."""
-        return _Stretch(self._forms.under(replace(self._settings, cost=cost)), self._seen)
+        settings = replace(
+            self._settings, cost=cost, effort=self._settings.effort * tuning.PRICED_EFFORT
+        )
+        return _Stretch(self._forms.under(settings), self._seen)
 
     def advance(self, level: int) -> None:
         program, strategy = self._forms.program, self._settings.strategy
@@ -165,8 +170,10 @@ class _Stretch:
             if level == 1 and strategy == "auto" and self._is_slow_to_lower():
                 factories.insert(0, PauliFrame)
         else:
-            factories = list(_PRICED[strategy][level - 1]) if strategy in _PRICED else []
-            for candidate in self._earlier[level]:
+            # Where every gate couples every ion, no search can trade gates for coupling.
+            is_priced = strategy in _PRICED and self._settings.weighs_edges
+            factories = list(_PRICED[strategy][level - 1]) if is_priced else []
+            for candidate in reversed(self._earlier[level]):
                 _rank(candidate, self.ranking, self._settings)
         for factory in factories if program.num_gates() else ():
             if factory not in self._searches:

@@ -13,7 +13,7 @@ class Ranking:
 
     Args:
         cost: The cost model.
-        exact: Score every program, and not only those whose prices are close.
+        exact: Score every program that could win, and not only those whose prices are close.
 
     Attributes:
         price: The lowest price so far, which a search must come near to be worth finishing.
@@ -32,15 +32,19 @@ class Ranking:
             raise ArithmeticError("No search produced a circuit.")
         return self._best
 
-    def add(self, legal: Program) -> float:
-        """Rank a program, and return its price."""
-        price = self._cost.price(legal)
+    def add(self, legal: Program, price: float | None = None) -> float:
+        """Rank a program, and return its price. A caller that knows the price passes it."""
+        cost = self._cost
+        price = cost.price(legal) if price is None else price
         # A score takes time, and is needed only where the prices are close.
-        if self._best is None or (self.price > self._cost.cutoff(price) and not self._exact):
+        if self._best is None or (self.price > cost.cutoff(price) and not self._exact):
             self._best, self._score = legal, None
-        elif (self._exact or price <= self._cost.cutoff(self.price)) and legal is not self._best:
-            self._score = self._score or self._cost.score(self._best)
-            if (score := self._cost.score(legal)) < self._score:
-                self._best, self._score = legal, score
+        elif legal is not self._best:
+            is_close = price <= cost.cutoff(self.price)
+            if is_close or self._exact:
+                self._score = self._score or cost.score(self._best)
+                may_win = is_close or cost.floor(legal) <= self._score[0]
+                if may_win and (score := cost.score(legal)) < self._score:
+                    self._best, self._score = legal, score
         self.price = min(self.price, price)
         return price

@@ -48,4 +48,6 @@ class Settings:
     @property
     def for_count(self) -> Settings:
         """The same terms with the fewest gates as their objective."""
+        if self.cost.counts_gates:
+            return self
         return replace(self, cost=replace(self.cost, objective="count"))

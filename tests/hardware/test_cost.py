@@ -1,5 +1,4 @@
 import math
-from dataclasses import astuple
 
 import pytest
 from circuits import circuits, ghz
@@ -32,7 +31,8 @@ def test_a_candidate_costs_what_its_circuit_does(device, circuit, objective, mea
     dag = compile_circuit(circuit, trap, Options(objective=objective)).dag
     emitted = count_resources(dag_to_circuit(dag), ERRORS)
 
-    assert astuple(CostModel(trap).resources(program)) == pytest.approx(astuple(emitted))
+    for model in (CostModel(trap, each) for each in OBJECTIVES):
+        assert model.floor(program) <= model.score(program)[0] + 1e-12
     count, coupling = CostModel(trap, "count").score(program)
     assert (count, coupling) == pytest.approx((emitted.global_gates, emitted.total_coupling))
     assert math.exp(-CostModel(trap, "error").score(program)[0]) == pytest.approx(emitted.success)

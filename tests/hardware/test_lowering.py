@@ -53,4 +53,4 @@ def test_lowering_gives_up_only_above_its_cutoff():
     builder.couple({(0, 1): 0.3, (2, 3): 0.4, (3, 4): 0.5})
     cost = CostModel(trap_of(target_for("targeted", SIZE), SIZE))
     assert lower(builder.build(), cost, 2.5) is None
-    assert lower(builder.build(), cost, 3.5).num_gates() == 3
+    assert lower(builder.build(), cost, 3.5).program.num_gates() == 3

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -35,7 +36,7 @@ def w_state(width):
 def test_a_halved_staircase_is_the_same_operator(width, seed):
     rng, circuit = np.random.default_rng(seed), QuantumCircuit(width)
     order = rng.permutation(width).tolist()
-    for control, target in zip(order, order[1:], strict=False):
+    for control, target in itertools.pairwise(order):
         circuit.rzx(rng.choice([math.pi / 2, rng.uniform(-3, 3)]), control, target)
         if rng.random() < 0.6:
             circuit.unitary(random_unitary(2, seed=rng), target)

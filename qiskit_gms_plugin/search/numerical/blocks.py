@@ -58,9 +58,8 @@ class NumericalBlocks:
             block = Program(len(qubits), [relabelled(op, position) for op in ops])
             if len(qubits) == _WIDTH and budget > 0 and (matrix := _matrix(block)) is not None:
                 trap = settings.trap.shrunk_to(qubits)
-                gates = (
-                    lower(merge_into_layers(block), CostModel(trap), merge=True) or block
-                ).num_gates()
+                lowered = lower(merge_into_layers(block), CostModel(trap), merge=True)
+                gates = (lowered.program if lowered else block).num_gates()
                 gates = min(gates, self._ranking.best.num_gates()) if size == _WIDTH else gates
                 # The work is charged even when the cache has the answer, so that results repeat.
                 found, error, steps = _fewer(matrix.round(13).tobytes(), trap, gates, settings.seed)

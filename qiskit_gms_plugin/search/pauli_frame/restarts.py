@@ -103,10 +103,8 @@ class PauliFrame:
 def _styles(settings: Settings) -> list[tuning.SearchWeights]:
     """The weights of the first runs. Later ones vary the best of them."""
     own, share = settings.trap.search_weights, settings.cost.edge_share
-    if settings.cost.counts_gates:
-        return [own]
     if not settings.weighs_edges:
-        return [own._replace(edge_price=0.0)]
+        return [own]
     sparse = tuning.SPARSE_WEIGHTS
     if settings.trap.merges_freely:
         sparse = sparse._replace(edge_price=sparse.edge_price * share)

@@ -106,6 +106,8 @@ PROBATION_STEPS = 48
 HOPELESS_EXPANSION_FACTOR = 12
 # Above this width, a Clifford is searched in one direction only, and shallow layers not at all.
 WIDE = 64
+# Layers are shallow with this many pairs each on average, of which at most this share is Clifford.
+SHALLOW_PAIRS, SHALLOW_CLIFFORDS = 24, 0.2
 # Layering is slow to lower on a trap without spectators if it has this many gates per rotation.
 SLOW_LOWERING_FACTOR = 8
 # Merging a fixed-angle trap's fan-outs with their neighbours saves at most about this factor.
@@ -139,10 +141,19 @@ WIDEST_SOLVED_LAYER = 8
 # The recipes of a multiply-controlled gate that compete, and the widest gate for which they do.
 RECIPES_TRIED = 3
 WIDEST_TRIAL = 10
+# The widest for which Qiskit's own construction competes too, on a trap with any angle.
+WIDEST_RIVAL = 64
 # The widest gates that get a phase polynomial, groups of controls, and a cascade of rotations.
 WIDEST_POLYNOMIAL = 8
 WIDEST_GROUPED = 63
 LONGEST_CASCADE = 100
+# The most recorded qubits for which a recipe competes with nested echoes.
+WIDEST_TESTED = 31
+# Qiskit's spellings are looked for below this size, and at the greatest that fits the circuit.
+WIDEST_RECOVERED = 141
+# The widest user-defined gate that is recognised by its matrix, and its entries times its layers.
+WIDEST_PROVED_GATE = 11
+PROOF_WORK = 4e8
 
 # --- Numerical synthesis. Each is the chance of finding fewer gates against time.
 

@@ -12,14 +12,14 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from qiskit.circuit import Clbit, Operation
-from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_2_clean_kg24
+from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_1_dirty_kg24, synth_mcx_2_clean_kg24
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.compiler.adaptive import adaptive_ancillas, write_adaptive
 from qiskit_gms_plugin.compiler.read import read_plain
 from qiskit_gms_plugin.controlled.adder import write_adder
-from qiskit_gms_plugin.controlled.recipes import Recipe, echo_recipe, recipes, rotation_recipe
+from qiskit_gms_plugin.controlled.recipes import Recipe, borrowing_recipes, recipes, rotation_recipe
 from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
@@ -152,9 +152,9 @@ class _Expander:
         is_pi = _is_near(angle, math.pi) or _is_near(angle, -math.pi)
         found = _shortlist(size, min(len(clean), 2 * size + 1), self._cost, is_pi)
         jobs = [_Job(recipe, data, clean, angle) for recipe in found]
-        others = [qubit for qubit in range(self._program.num_qubits) if qubit not in data]
+        others = sorted(set(range(self._program.num_qubits)).difference(data))
         if is_pi and others and not clean and self._toolkit.any_angle:
-            borrowing = _Job(echo_recipe(size, self._toolkit), data, others, angle)
+            borrowing = _Job(_borrowing(size, self._cost), data, others, angle)
             if not found or self._price(borrowing.recipe, size) < self._price(found[0], size):
                 jobs = [borrowing, *jobs[: len(jobs) > 1]]
         self.most_choices = max(self.most_choices, len(jobs))
@@ -206,9 +206,10 @@ def _price(recipe: Recipe, size: int, cost: CostModel) -> float:
 def _shortlist(size: int, spare: int, cost: CostModel, is_pi: bool) -> list[Recipe]:
     """The recipes that may turn out best, the likeliest first."""
     toolkit = cost.trap.toolkit
-    found = sorted(recipes(size, spare, toolkit), key=lambda recipe: _price(recipe, size, cost))
+    found = _by_price(recipes(size, spare, toolkit), size, cost)
+    linear = [_by_toffolis(size, min(spare, 2), clean=True)] if is_pi and size > 3 and spare else []
     if found and toolkit.any_angle and size > tuning.WIDEST_TRIAL:
-        return found[:1]
+        return _by_price(found[:1] + linear, size, cost)[:1]
     if (
         found
         and cost.counts_gates
@@ -218,15 +219,24 @@ def _shortlist(size: int, spare: int, cost: CostModel, is_pi: bool) -> list[Reci
         return found[:1]
     cheapest = _price(found[0], size, cost) if found else 0.0
     found = [r for r in found[: tuning.RECIPES_TRIED] if _price(r, size, cost) <= 4 * cheapest]
-    if is_pi and size > 3 and spare:
-        found.append(_conditionally_clean(size, min(spare, 2)))
-    return found
+    return found + linear
 
 
-def _conditionally_clean(size: int, count: int) -> Recipe:
+@lru_cache(maxsize=256)
+def _borrowing(size: int, cost: CostModel) -> Recipe:
+    """The cheapest recipe for an angle of pi with one ancilla in any state."""
+    linear = [_by_toffolis(size, 1, clean=False)] if size > 3 else []
+    return _by_price(borrowing_recipes(size, cost.trap.toolkit) + linear, size, cost)[0]
+
+
+def _by_price(found: Sequence[Recipe], size: int, cost: CostModel) -> list[Recipe]:
+    return sorted(found, key=lambda recipe: _price(recipe, size, cost))
+
+
+def _by_toffolis(size: int, count: int, clean: bool) -> Recipe:
     """Qiskit's linear constructions with one or two ancillas (Khattar and Gidney, 2024)."""
     synthesise = synth_mcx_1_clean_kg24 if count == 1 else synth_mcx_2_clean_kg24
-    program = read_plain(synthesise(size - 1))
+    program = read_plain((synthesise if clean else synth_mcx_1_dirty_kg24)(size - 1))
 
     def write(builder: Builder, data: Sequence[int], ancillas: Sequence[int], _: Angle) -> None:
         builder.h(data[-1])

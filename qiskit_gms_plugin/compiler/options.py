@@ -20,7 +20,7 @@ from qiskit_gms_plugin.search.portfolio import STRATEGIES
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """See ``generate_gms_pass_manager``."""
+    """See ``generate_gms_pass_manager``. With ``after_qiskit``, Qiskit's stages ran before ours."""
 
     target: Target | None = None
     optimization_level: int = 2
@@ -33,6 +33,7 @@ class Options:
     qubits_initially_zero: bool = True
     approximation_degree: float | None = 1.0
     hls_config: HLSConfig | None = None
+    after_qiskit: bool = False
 
     def __post_init__(self) -> None:
         if self.target is not None and not isinstance(self.target, Target):
@@ -63,7 +64,14 @@ class Options:
     @property
     def opaque_names(self) -> Collection[str]:
         """The instructions that the target runs, whether or not they have a definition."""
-        return () if self.target is None else self.target.operation_names
+        target = self.target
+        return () if target is None else [name for name in target.operation_names if target[name]]
+
+    @property
+    def may_have_borrowed(self) -> bool:
+        """Whether Qiskit may have taken idle qubits for the clean ancillas of a wide gate."""
+        keeps_whole = self.target is not None and "mcx" in self.target.operation_names
+        return self.after_qiskit and self.qubits_initially_zero and not keeps_whole
 
     def tolerance(self, trap: Trap) -> Tolerance:
         """What may be rounded. As in Qiskit, a degree of None is as much as the device errs."""

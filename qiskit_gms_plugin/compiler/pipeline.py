@@ -6,7 +6,7 @@ The three steps in the middle take turns on each candidate, in ``search.portfoli
 from __future__ import annotations
 
 import gc
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,7 +15,6 @@ from qiskit.circuit import (
     CONTROL_FLOW_OP_NAMES,
     ClassicalRegister,
     Operation,
-    Parameter,
     QuantumCircuit,
     QuantumRegister,
 )
@@ -29,8 +28,9 @@ from qiskit_gms_plugin.compiler.emit import emit
 from qiskit_gms_plugin.compiler.expand import Ancillas, Expansion, expansions
 from qiskit_gms_plugin.compiler.limits import check_limits
 from qiskit_gms_plugin.compiler.options import Options
-from qiskit_gms_plugin.compiler.read import Reader
-from qiskit_gms_plugin.compiler.recognise import recognise
+from qiskit_gms_plugin.compiler.read import WIDE_GATES, Reader
+from qiskit_gms_plugin.compiler.recognise import recognise, with_toffolis_open
+from qiskit_gms_plugin.compiler.recover import recover
 from qiskit_gms_plugin.device.definitions import unrolled_by_qiskit
 from qiskit_gms_plugin.device.instructions import NON_GATES, WHOLE_STATE_INSTRUCTIONS
 from qiskit_gms_plugin.hardware.cost import CostModel
@@ -38,6 +38,7 @@ from qiskit_gms_plugin.hardware.native import NativeProgram
 from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Adder, Fence, MultiControlled, Op, Program, WideGate
+from qiskit_gms_plugin.program.zero_qubits import ZeroQubits
 from qiskit_gms_plugin.rewrites.zero_state import without_unobserved
 from qiskit_gms_plugin.search.portfolio import search
 from qiskit_gms_plugin.search.settings import Settings
@@ -92,7 +93,7 @@ def compile_to_program(
         seed=int(options.seed_transpiler or 0),
         tolerance=options.tolerance(trap),
     )
-    path = _Path(options, set(circuit.parameters))
+    path = _Path(circuit, options)
     spare = range(circuit.num_qubits, trap.num_qubits) if options.qubits_initially_zero else ()
     results = []
     # The searches are heuristics, so a freer problem can end worse. The stricter ones compete.
@@ -107,8 +108,9 @@ def compile_to_program(
 class _Path:
     """Takes a circuit, and each body of its control flow, from reading to its best score."""
 
-    def __init__(self, options: Options, unbound: Collection[Parameter]) -> None:
-        self._options, self._unbound = options, unbound
+    def __init__(self, outermost: QuantumCircuit, options: Options) -> None:
+        self._outermost, self._options = outermost, options
+        self._unbound = set(outermost.parameters)
 
     def compile(
         self,
@@ -164,19 +166,36 @@ class _Path:
         reader = Reader(settings.tolerance, options.opaque_names, options.hls_config)
         as_read = reader.read(circuit, width)
         program = recognise(as_read, reader.read_definition)
+        if options.after_qiskit:
+            program, ancillas = self._recovered(program, ancillas, circuit is self._outermost)
 
         def open_gate(operation: Operation) -> Program:
             return recognise(reader.read_definition(operation), reader.read_definition)
 
         ours = [list(expansions(program, own.cost, ancillas, open_gate)) for own in terms]
         is_wider = ours[0][0].program.num_qubits > width
-        if settings.level == 0 or not (
-            is_wider or any(map(_has_rival, [*as_read.ops, *program.ops]))
-        ):
+        has_rival = is_wider or any(map(_has_rival, [*as_read.ops, *program.ops]))
+        widest = max(
+            (len(op.qubits) for op in program.ops if type(op) is MultiControlled), default=0
+        )
+        is_hopeless = widest > tuning.WIDEST_RIVAL and settings.trap.toolkit.any_angle
+        if settings.level == 0 or not has_rival or is_hopeless:
             return ours, None
         unrolled = unrolled_by_qiskit(circuit, options.hls_config)
         plain = Reader(settings.tolerance, options.opaque_names, keep_wide=False)
         return ours, Expansion(plain.read(unrolled, width))
+
+    def _recovered(
+        self, program: Program, ancillas: Ancillas, is_outermost: bool
+    ) -> tuple[Program, Ancillas]:
+        """The wide gates that Qiskit wrote out, and the idle qubits too if it borrowed any."""
+        options = self._options
+        optimised, may_borrow = options.optimization_level >= 2, options.may_have_borrowed
+        found = recover(with_toffolis_open(program), optimised, may_borrow and is_outermost)
+        if found is None:
+            return program, ancillas
+        idle = ZeroQubits.throughout(found.program) if found.borrowed else []
+        return found.program, ancillas._replace(clean=list(dict.fromkeys([*ancillas.clean, *idle])))
 
     def _with_fences_ready(
         self,
@@ -239,9 +258,9 @@ def _best(results: Sequence[Expansion], cost: CostModel) -> Expansion:
 
 def _has_rival(op: Op) -> bool:
     """Whether Qiskit would write an op otherwise than by its definition, and perhaps better."""
-    return isinstance(op, Adder) or (
-        isinstance(op, WideGate | MultiControlled) and len(op.qubits) > 3
-    )
+    if isinstance(op, WideGate):
+        return len(op.qubits) > 3 and isinstance(op.source, WIDE_GATES)
+    return isinstance(op, Adder) or (isinstance(op, MultiControlled) and len(op.qubits) > 3)
 
 
 def _idle_qubits(circuit: QuantumCircuit) -> list[int]:

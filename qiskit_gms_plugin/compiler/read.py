@@ -32,7 +32,11 @@ from qiskit_gms_plugin.compiler.standard_gates import RULES
 from qiskit_gms_plugin.dense.shannon import write_unitary
 from qiskit_gms_plugin.device.definitions import circuit_of, definition_of, unrolled_by_qiskit
 from qiskit_gms_plugin.device.gates import GMSGate, angles_of
-from qiskit_gms_plugin.device.instructions import is_non_gate, is_simulator_instruction
+from qiskit_gms_plugin.device.instructions import (
+    is_library_operation,
+    is_non_gate,
+    is_simulator_instruction,
+)
 from qiskit_gms_plugin.device.native import operation_of
 from qiskit_gms_plugin.device.resources import in_seconds
 from qiskit_gms_plugin.program.angles import Angle, Rounding, Tolerance, as_written
@@ -43,7 +47,8 @@ VARIABLES = "variables"
 """The one classical wire that stands for all of a circuit's variables."""
 
 
-_WIDE_GATES = (AnnotatedOperation, ControlledGate, ModularAdderGate)
+WIDE_GATES = (AnnotatedOperation, ControlledGate, ModularAdderGate)
+"""The library gates that may have a construction of their own."""
 
 
 def read_plain(circuit: QuantumCircuit, width: int | None = None) -> Program:
@@ -128,7 +133,7 @@ class Reader:
         elif name in self._configured:
             unrolled = unrolled_by_qiskit(circuit_of(operation), self._hls_config, whole=["mcx"])
             self._circuit(unrolled, qubits, clbits, depth + 1)
-        elif len(qubits) > 2 and self._keep_wide and isinstance(operation, _WIDE_GATES):
+        elif self._keep_wide and _is_wide(operation):
             builder.append(WideGate(qubits, operation))
         elif isinstance(operation, UnitaryGate):
             write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
@@ -164,6 +169,14 @@ class Reader:
             z = gf2.mask(qubit for letter, qubit in placed if letter != "X")
             self._builder.rotate_pauli(x, z, _angle(angle, gate.name))
         return True
+
+
+def _is_wide(operation: Operation) -> bool:
+    if isinstance(operation, WIDE_GATES):
+        return operation.num_qubits > 2
+    # What a user's gate does is known only once its definition has been read.
+    is_candidate = operation.num_qubits > 3 and not operation.num_clbits
+    return is_candidate and not is_library_operation(operation) and bool(definition_of(operation))
 
 
 def _read_bits(operation: Operation) -> list[Any]:

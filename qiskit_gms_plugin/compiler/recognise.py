@@ -3,24 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import scipy.linalg
 from qiskit.circuit import AnnotatedOperation, ControlledGate, ControlModifier, Gate, Operation
-from qiskit.circuit.library import ModularAdderGate, PhaseGate, RXGate, RYGate, RZGate, U1Gate
+from qiskit.circuit.library import (
+    CCXGate,
+    ModularAdderGate,
+    PhaseGate,
+    RXGate,
+    RYGate,
+    RZGate,
+    U1Gate,
+)
 from qiskit.quantum_info import Operator
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
-from qiskit_gms_plugin.device.definitions import STANDARD_GATES, is_standard
+from qiskit_gms_plugin.compiler.read import read_plain
+from qiskit_gms_plugin.compiler.recover import recover_gate
+from qiskit_gms_plugin.dense.controlled import controlled_form
+from qiskit_gms_plugin.device.definitions import STANDARD_GATES, circuit_of, is_standard
+from qiskit_gms_plugin.hardware.trap import distinct_angles
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Adder, MultiControlled, Program, WideGate
+from qiskit_gms_plugin.program.ops import Adder, Coupling, Local, MultiControlled, Program, WideGate
 
 ReadDefinition = Callable[[Operation], Program]
 """Reads the definition of a wide gate, as a program on that gate's own qubits."""
 
+_TOFFOLI = CCXGate()
 _ROTATION_AXES = {RXGate: X, RYGate: Y, RZGate: Z}
 
 
@@ -37,8 +50,47 @@ def recognise(program: Program, read_definition: ReadDefinition) -> Program:
         elif (parts := _controlled_parts(op.source)) and (eigen := _eigenphases(parts[0])):
             builder.append(MultiControlled(op.qubits, parts[1], *eigen, op.source))
         else:
-            builder.extend(recognise(read_definition(op.source), read_definition), op.qubits)
+            body = recognise(read_definition(op.source), read_definition)
+            builder.extend(_by_action(body, op.source) or body, op.qubits)
     return builder.build(program.permutation)
+
+
+def with_toffolis_open(program: Program) -> Program:
+    """A recognised program with its gates on three qubits written by their definitions."""
+    if MultiControlled not in map(type, program.ops):
+        return program
+    builder = Builder.replacing(program)
+    for op in program.ops:
+        if type(op) is MultiControlled and len(op.qubits) == 3:
+            is_plain = op.source is _TOFFOLI
+            builder.extend(_toffoli() if is_plain else read_plain(circuit_of(op.source)), op.qubits)
+        else:
+            builder.append(op)
+    return builder.build(program.permutation)
+
+
+@cache
+def _toffoli() -> Program:
+    return read_plain(circuit_of(_TOFFOLI))
+
+
+def _by_action(body: Program, source: Operation) -> Program | None:
+    """A definition as the one wide gate that it is proved to be."""
+    if body.num_qubits < 4 or not _is_bound(body := with_toffolis_open(body)):
+        return None
+    if (recovered := recover_gate(body)) or not (form := controlled_form(body)):
+        return recovered
+    builder = Builder(body.num_qubits, form.phase, body.error + form.error)
+    eigen = _diagonalised(form.matrix.tobytes())
+    builder.append(MultiControlled([*form.controls, form.target], form.state, *eigen, source))
+    return builder.build()
+
+
+def _is_bound(program: Program) -> bool:
+    """Whether a program is only local gates and couplings, all with numbers for angles."""
+    angles = [angle for op in program.couplings for angle in distinct_angles(op.angles)]
+    is_plain = set(map(type, program.ops)) <= {Local, Coupling}
+    return is_plain and all(isinstance(angle, float) for angle in [*angles, program.phase])
 
 
 def _controlled_parts(operation: Operation) -> tuple[Gate, int] | None:

@@ -145,20 +145,28 @@ def by_weight(
 
 
 def controlled_rz(
-    star: Star, builder: Builder, data: Sequence[int], _: Sequence[int], angle: Angle
+    star: Star,
+    builder: Builder,
+    data: Sequence[int],
+    _: Sequence[int],
+    angle: Angle,
+    closed: bool = True,
 ) -> None:
     """Nested echoes, in ``2^p`` gates for up to ``2^p - 1`` controls.
 
     With ``w`` zeros among the controls, turning the target about X by ``w * pi / 2^q`` between
     two equal Z rotations makes them add if ``2^(q+1)`` divides ``w``, and cancel if only ``2^q``
     does. Nesting that for every ``q`` leaves a rotation only for ``w = 0``.
+
+    Unless ``closed``, the last turn is left out: it is only a phase if the target ends along X.
     """
     *controls, target = data
     bits = weight_bits(len(controls))
     turns = [sum(math.pi / 2**q for q in range(bits) if step >> q & 1) for step in range(1 << bits)]
     for before, after in itertools.pairwise([*turns, 0.0]):
         builder.rotate(target, Z, angle / len(turns))
-        _rotate_for_each_zero(builder, controls, target, after - before, star)
+        if closed or after:
+            _rotate_for_each_zero(builder, controls, target, after - before, star)
 
 
 def by_cascade(

@@ -21,8 +21,17 @@ from qiskit_gms_plugin.controlled.constructions import (
     in_three_gates,
     weight_bits,
 )
+from qiskit_gms_plugin.controlled.few_ancillas import Recording, by_increments, rounds_for
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
+
+# Nested echoes take as many gates for fewer controls than these.
+_TOGGLE_GROUPS = 3, 7
+
+
+class _Cost(NamedTuple):
+    gates: int
+    ancillas: int
 
 
 class Recipe(NamedTuple):
@@ -89,16 +98,20 @@ def _recipes(size: int, spare: int, toolkit: Toolkit) -> Iterator[Recipe]:
         needed = 2**size - sum(math.comb(size, weight) for weight in range(lightest))
         if needed <= spare:
             yield Recipe(2, needed, partial(by_parities, lightest))
+    if size > 4 and (not spare or not toolkit.any_angle):
+        star = 1 if toolkit.in_parallel and toolkit.any_angle else size * each_gate
+        yield Recipe((4 * size - 10) * star, 0, by_increments)
     if toolkit.any_angle:
         if spare:
             yield echo_recipe(size, toolkit)
+            yield from _recording_recipes(size, spare, toolkit)
         if 3 < size <= tuning.LONGEST_CASCADE and (rest := _best(size - 1, 0, toolkit)):
             rotation = rotation_recipe(size - 1, toolkit)
             write = partial(by_cascade, rotation.write, rest.write)
             yield Recipe(rotation.gates + rest.gates, 0, write)
     bits = weight_bits(size)
     if bits <= spare and (inner := _best(bits, spare - bits, toolkit)):
-        step = each_gate * (1 if toolkit.in_parallel else bits) * (2 * size if extra else 1)
+        step = _weight_gates(bits, toolkit) * (2 * size if extra else 1)
         write = partial(by_weight, inner.write, toolkit.star)
         yield Recipe(2 * step + inner.gates, bits + inner.ancillas, write)
     if size <= tuning.WIDEST_GROUPED and spare:
@@ -115,6 +128,51 @@ def _grouped_recipes(size: int, spare: int, toolkit: Toolkit) -> Iterator[Recipe
                 write = partial(by_groups, group, count, each.write, each.ancillas, rest.write)
                 ancillas = count + max(count * each.ancillas, rest.ancillas)
                 yield Recipe(2 * each.gates + rest.gates, ancillas, write)
+
+
+def _recording_recipes(size: int, spare: int, toolkit: Toolkit) -> Iterator[Recipe]:
+    """For each way to record the first data in the ancillas, the best way to go on."""
+    starts = [(group, 1, group * toolkit.echo_gates) for group in _TOGGLE_GROUPS] + [
+        (min(2**bits - 1, size), bits, _weight_gates(bits, toolkit))
+        for bits in range(2, min(spare, weight_bits(size)) + 1)
+    ]
+    for group, seeds, gates in starts:
+        if seeds < group <= size:
+            rest, recording = _best_recording(size, group, seeds, spare - seeds, toolkit)
+            yield Recipe(2 * gates + rest.gates, seeds + rest.ancillas, recording.with_clean)
+
+
+def _best_recording(
+    size: int, group: int, seeds: int, spare: int, toolkit: Toolkit
+) -> tuple[_Cost, Recording]:
+    """The cost of all that follows the first record, and the construction."""
+    options = []
+    for bits, tested in rounds_for(size - group, group, seeds):
+        steps = 2 * sum(_weight_gates(count, toolkit) for count in bits)
+        finals: list[tuple[int, int, Writer | None]] = [
+            (rotation_recipe(tested, toolkit).gates, 0, None)
+        ]
+        if tested <= tuning.WIDEST_TESTED and (own := _best(tested, spare, toolkit)):
+            finals.append(own)
+        for gates, ancillas, final in finals:
+            recording = Recording(group, seeds, bits, final, toolkit.star, toolkit.echo_star)
+            options.append((_Cost(steps + gates, ancillas), recording))
+    return min(options, key=lambda option: option[0])
+
+
+def _weight_gates(bits: int, toolkit: Toolkit) -> int:
+    return toolkit.subset_gates * (1 if toolkit.in_parallel else bits)
+
+
+def borrowing_recipes(size: int, toolkit: Toolkit) -> list[Recipe]:
+    """The recipes for an angle of pi with one ancilla in any state."""
+    found = [echo_recipe(size, toolkit)]
+    for group in _TOGGLE_GROUPS:
+        if group < size:
+            rest, recording = _best_recording(size, group, 1, 0, toolkit)
+            toggle = rotation_recipe(group, toolkit)
+            found.append(Recipe(2 * (toggle.gates + rest.gates), 1, recording.with_dirty))
+    return found
 
 
 def rotation_recipe(controls: int, toolkit: Toolkit) -> Recipe:

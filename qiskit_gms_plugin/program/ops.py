@@ -159,6 +159,10 @@ class Program:
         """How many ops entangle: the global gates, once the program is legal."""
         return len(self.couplings)
 
+    def num_pairs(self) -> int:
+        """The coupled pairs, summed over the ops: a measure of the work that the program makes."""
+        return sum(len(op.angles) for op in self.couplings)
+
     def then_permuted(self, wires: Sequence[int] | None) -> Program:
         """This program standing for one whose own output was already moved to ``wires``."""
         if wires is None:

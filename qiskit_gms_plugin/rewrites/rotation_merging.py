@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import Pauli, SignedPauli, anticommute
+from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli, SignedPauli, anticommute, letter_at
 from qiskit_gms_plugin.algebra.tableau import InverseTableau
 from qiskit_gms_plugin.program.angles import Rounding, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence
 
-# Paulis up to this weight are also listed by qubit.
+# Paulis up to this weight are also listed by qubit and letter.
 _LIGHT = 4
 
 
@@ -56,7 +56,7 @@ class _LiveRotations:
     def __init__(self) -> None:
         self.paulis: dict[int, SignedPauli] = {}
         self._latest: dict[Pauli, int] = {}
-        self._light: dict[int, list[int]] = defaultdict(list)
+        self._light: dict[tuple[int, int], list[int]] = defaultdict(list)
         self._heavy: list[int] = []
 
     def add(self, index: int, pauli: SignedPauli) -> None:
@@ -65,7 +65,7 @@ class _LiveRotations:
             self._heavy.append(index)
             return
         for qubit in gf2.bits(support):
-            self._light[qubit].append(index)
+            self._light[qubit, letter_at(*pauli[:2], qubit)].append(index)
 
     def partner(self, pauli: SignedPauli) -> int | None:
         """The last rotation about the same Pauli, if all since commute with it."""
@@ -74,7 +74,9 @@ class _LiveRotations:
             return None
         lists: list[Reversible[int]] = [self.paulis]
         if (x | z).bit_count() <= _LIGHT:
-            lists = [*(self._light[qubit] for qubit in gf2.bits(x | z)), self._heavy]
+            # Only another letter on a shared qubit can anticommute.
+            keys = [(q, k) for q in gf2.bits(x | z) for k in LETTERS if k != letter_at(x, z, q)]
+            lists = [*(self._light[key] for key in keys if key in self._light), self._heavy]
         for indices in lists:
             for distance, index in enumerate(reversed(indices)):
                 if index <= earlier:

@@ -38,7 +38,7 @@ class Layering:
             yield from self._offer(forms.program)
             promising.append(forms)
         work = int(tuning.EFFORT[level].layering_work * settings.effort)
-        most = work // forms.program.num_gates() + (not shorter)
+        most = work // forms.program.num_pairs() + (not shorter)
         for program in itertools.islice(_rewrites(promising), most):
             yield from self._offer(program)
 

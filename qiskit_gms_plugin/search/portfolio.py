@@ -15,6 +15,7 @@ from qiskit_gms_plugin.hardware.lowering import lower
 from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.program.segments import Segment, cut_evenly, join, split
+from qiskit_gms_plugin.program.zero_qubits import HARMLESS_FENCES
 from qiskit_gms_plugin.search.candidates import Candidates, offer
 from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.layering import Layering
@@ -90,9 +91,6 @@ _PRICED: dict[str, Sequence[Sequence[SearchFactory]]] = {
     "layering": ([], [SparseLayering], []),
     "pauli": ([PauliFrame],) * 3,
 }
-
-# These leave the all-zero state as it is.
-_HARMLESS_FENCES = ("barrier", "delay", "measure", "reset")
 
 
 def search(program: Program, settings: Settings) -> Program:
@@ -214,5 +212,5 @@ def _stretches(segments: Sequence[Segment], settings: Settings, whole: Program) 
             tolerance=tolerance.share(share),
         )
         stretches.append(_Stretch(Forms(program, own)))
-        untouched &= not program.ops and all(fence.name in _HARMLESS_FENCES for fence in fences)
+        untouched &= not program.ops and all(fence.name in HARMLESS_FENCES for fence in fences)
     return stretches

@@ -17,13 +17,20 @@ from qiskit_gms_plugin.device.legality import violations
 from qiskit_gms_plugin.device.target import GMSTarget, trap_of
 from qiskit_gms_plugin.transpiler.passes import TranslateToGMS
 
+# Qiskit names a controlled gate after the number of its controls, so the names have no end.
+_MOST_NAMED = 256
+# Qiskit's init stage takes the matrix of a whole gate of up to 12 qubits, to see if it is the
+# identity. For an evolution that takes minutes, so on wider traps it had better write it out.
+_WIDEST_MATRIX = 10
+
 
 class GMSBackend(BackendV2):
     """Runs compiled circuits on Aer, and refuses those that the target could not run.
 
     ``transpile(circuit, backend)`` compiles for it. Wide Clifford circuits run on Aer's
     stabilizer method. Its ``target`` is a copy that also lists Aer's instructions to save and set
-    the state, and its noise channels.
+    the state, and its noise channels. It names wide gates too, on no qubits, so that they reach our
+    compiler whole.
 
     Args:
         target: The device.
@@ -38,6 +45,11 @@ class GMSBackend(BackendV2):
         for name in SIMULATOR_INSTRUCTIONS:
             if name not in target.operation_names:
                 self._target.add_instruction(Instruction, name=name)
+        # Qiskit's init stage leaves a gate whole if the target has its name, and its translation
+        # stage only if the target runs it on those qubits. These run on none.
+        for name in _wide_gate_names(target.num_qubits):
+            if name not in target.operation_names:
+                self._target.add_instruction(Instruction(name, 3, 0, []), {})
         self._noisy = noisy
 
     @property
@@ -93,6 +105,33 @@ class GMSBackend(BackendV2):
             )
         check_unrolled_size(circuit)
         return circuit
+
+
+def _wide_gate_names(num_qubits: int) -> Iterator[str]:
+    yield from ("mcx", "mcphase", "mcu1", "mcmt", "cswap", "annotated")
+    yield from ("clifford", "linear_function")
+    if num_qubits <= _WIDEST_MATRIX:
+        yield from ("PauliEvolution", "qft", "qft_dg")
+    yield from ("ModularAdder", "HalfAdder", "FullAdder", "Multiplier", "IntComp")
+    for base in (
+        "x",
+        "y",
+        "z",
+        "h",
+        "s",
+        "sdg",
+        "t",
+        "tdg",
+        "sx",
+        "sxdg",
+        "rx",
+        "ry",
+        "rz",
+        "r",
+        "u",
+    ):
+        yield f"cc{base}"
+        yield from (f"c{controls}{base}" for controls in range(3, min(num_qubits, _MOST_NAMED)))
 
 
 def _bound(

@@ -66,6 +66,7 @@ def _options(config: PassManagerConfig) -> dict[str, Any]:
         "qubits_initially_zero": config.qubits_initially_zero,
         "approximation_degree": config.approximation_degree,
         "hls_config": config.hls_config,
+        "after_qiskit": config.init_method != "gms",
     }
 
 
@@ -73,9 +74,8 @@ def _compiling_stage(
     kind: type[OptimizeGMS], config: PassManagerConfig, level: int | None
 ) -> PassManager:
     permute = config.routing_method != "none"
-    compiler = kind(
-        config.target, 2 if level is None else level, permute=permute, **_options(config)
-    )
+    level = 2 if level is None else level
+    compiler = kind(config.target, level, permute=permute, **_options(config))
     return PassManager([compiler]) + translation_to(config.target) + _before_scheduling(config)
 
 

@@ -95,9 +95,11 @@ class PauliFrame:
         if program.num_qubits <= tuning.WIDE or math.isinf(self._ranking.price):
             return False
         best = self._ranking.best
+        if best.num_gates() * tuning.SHALLOW_PAIRS > program.num_pairs():
+            return False
         angles = (angle for op in best.couplings for angle in op.angles.values())
-        is_shallow = best.num_gates() * tuning.WIDE <= program.num_gates()
-        return is_shallow and all(quarter_turns(angle) is None for angle in angles)
+        cliffords = sum(quarter_turns(angle) is not None for angle in angles)
+        return cliffords <= tuning.SHALLOW_CLIFFORDS * best.num_pairs()
 
 
 def _styles(settings: Settings) -> list[tuning.SearchWeights]:

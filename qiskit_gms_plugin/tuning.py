@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class SearchWeights(NamedTuple):
@@ -64,6 +64,11 @@ class Effort(NamedTuple):
 
 
 EFFORT = {1: Effort(0, 1, 1, 0), 2: Effort(1600, 24, 1, 1500), 3: Effort(20_000, 240, 3, 60_000)}
+
+# The same for choosing the order of a Hamiltonian's terms, and the weights that differ there.
+FREE_ORDER_EFFORT = Effort(10_000, 24, 1, 0)
+FREE_ORDER_WEIGHTS: dict[str, Any] = {"growth": 0.1, "candidates": 4}
+FREE_ORDER_LOOKAHEAD = 256
 
 # Shares of that effort. More compiles these parts better, and each of them more slowly.
 BODY_EFFORT = 0.25
@@ -132,6 +137,12 @@ SHORTEST_LADDER = 8
 # The same for a staircase of other couplings, and the length at which halving it stops paying.
 SHORTEST_STAIRCASE = 16
 UNHALVED_STAIRCASE = 7
+# The least share of a program's couplings that its staircases must be.
+STAIRCASE_SHARE = 0.1
+# The fewest heavy rotations, on average, in each block of commuting ones that is made in rounds,
+# and the widest block whose heavier rotations are written as ones of weight three.
+FEWEST_TRIPLES = 4
+WIDEST_EXPANDED = 128
 # The Paulis weighed for each transvection of a Clifford.
 CLIFFORD_SOURCES = 16
 # The qubits of least degree that are tried for each clique of a targeted layer.

@@ -57,6 +57,7 @@ def test_the_api_page_names_everything_public():
     [
         ("grover", r"found 1011001110 in (19\d|200) of 200"),
         ("crosstalk", r"fidelity 0\.9\d+\nafter .* fidelity 1\.000000"),
+        ("spin_model", r"4 second-order steps in 1\d global gates"),
         ("couplings", "7 global gates"),
     ],
 )

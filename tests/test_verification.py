@@ -127,7 +127,7 @@ def test_qubits_that_qiskit_took_for_zero_are_no_difference():
     circuit = QuantumCircuit(8)
     circuit.h(range(5))
     circuit.mcx([0, 1, 2, 3], 4)
-    compiled = transpile(circuit, GMSBackend(GMSTarget(8)))
+    compiled = transpile(circuit, optimization_method="gms")
     verdict = verify(circuit, compiled)
     assert (verdict.outcome, "[5, 6, 7]" in verdict.detail) == ("undecided", True)
     assert verify(circuit, compiled, preserve="state")

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli
+from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli, anticommute
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.localise import localise
 from qiskit_gms_plugin.clifford.moves import CZLayer, Move, Transvections, with_letter
@@ -120,8 +120,13 @@ def _localise_front(paulis: PauliArray, front: int, fewest: int) -> list[CZLayer
     if min(front, size) < fewest:
         return None
     span = gf2.Span()
-    vectors = [x | z << size for x, z in paulis[:front].paulis()]
-    independent = [place for place, vector in enumerate(vectors) if span.insert(vector)[0]]
+    independent: list[int] = []
+    listed = paulis[:front].paulis()
+    for place, (x, z) in enumerate(listed):
+        # Only where the order is free can two rotations that may run now anticommute.
+        commutes = not any(anticommute(x, z, *listed[other]) for other in independent)
+        if commutes and span.insert(x | z << size)[0]:
+            independent.append(place)
     return localise(paulis[independent]) if len(independent) >= fewest else None
 
 

@@ -137,8 +137,11 @@ class Reader:
             builder.append(WideGate(qubits, operation))
         elif isinstance(operation, UnitaryGate):
             write_unitary(builder, _nearest_unitary(operation), qubits, self._rounding)
-        elif isinstance(operation, PauliEvolutionGate) and self._evolution(operation, qubits):
-            return
+        elif isinstance(operation, PauliEvolutionGate) and (
+            terms := pauli_terms(operation, qubits)
+        ):
+            for term in terms:
+                builder.rotate_pauli(*term)
         elif (definition := definition_of(operation)) is not None:
             self._circuit(definition, qubits, clbits, depth + 1)
         elif not isinstance(operation, Gate) and name in self._opaque:
@@ -156,19 +159,22 @@ class Reader:
             angles = {pair(qubits[i], qubits[j]): _angle(a, "gms") for (i, j), a in angles.items()}
         self._builder.couple(angles, dict.fromkeys(qubits, X))
 
-    def _evolution(self, gate: PauliEvolutionGate, qubits: list[int]) -> bool:
-        """The rotations of the gate's own product formula, without their CX ladders."""
-        if not isinstance(gate.synthesis, SuzukiTrotter) or gate.synthesis.atomic_evolution:
-            return False
-        terms = gate.synthesis.expand(gate)
-        if any(set(letters) - set("XYZ") for letters, _, _ in terms):
-            return False
-        for letters, indices, angle in terms:
-            placed = [(letter, qubits[i]) for letter, i in zip(letters, indices, strict=True)]
-            x = gf2.mask(qubit for letter, qubit in placed if letter != "Z")
-            z = gf2.mask(qubit for letter, qubit in placed if letter != "X")
-            self._builder.rotate_pauli(x, z, _angle(angle, gate.name))
-        return True
+
+def pauli_terms(
+    gate: PauliEvolutionGate, qubits: Sequence[int]
+) -> list[tuple[int, int, Angle]] | None:
+    """The rotations of a gate's product formula, if it has one: X bits, Z bits and an angle."""
+    if not isinstance(gate.synthesis, SuzukiTrotter) or gate.synthesis.atomic_evolution:
+        return None
+    terms = []
+    for letters, indices, angle in gate.synthesis.expand(gate):
+        if set(letters) - set("XYZ"):
+            return None
+        placed = [(letter, qubits[i]) for letter, i in zip(letters, indices, strict=True)]
+        x = gf2.mask(qubit for letter, qubit in placed if letter != "Z")
+        z = gf2.mask(qubit for letter, qubit in placed if letter != "X")
+        terms.append((x, z, _angle(angle, gate.name)))
+    return terms
 
 
 def _is_wide(operation: Operation) -> bool:

@@ -30,14 +30,10 @@ def recover_gate(definition: Program) -> Program | None:
     """A definition, with its Toffolis written out, as the one wide gate that it spells."""
     if not _is_large_enough(definition):
         return None
-    wires = Wires(definition)
+    wires, width = Wires(definition), definition.num_qubits
     for spelling in SPELLINGS:
-        # Only a chain of ancillas grows with the gate.
-        sizes = {
-            largest := spelling.largest(definition.num_qubits),
-            (largest + 3) // 2,
-            largest // 2 + 1,
-        }
+        # A chain of ancillas takes one for each control, or for every other.
+        sizes = {spelling.largest(width), (width + 1) // 2, 2 * width // 3}
         for size in sorted(sizes) if not spelling.is_clean else ():
             if _may_hold(wires, spelling, size, optimised=False):
                 for each in _copies(wires, spelling, size, optimised=False):

@@ -35,14 +35,15 @@ def rewrite_staircases(sequence: RotationSequence) -> Program | None:
     """The sequence with its long staircases shallow. None if that is unlikely to save layers."""
     if sequence.num_qubits <= tuning.SHORTEST_STAIRCASE:
         return None
+    chains = find_chains(sequence, _is_step)
     staircases = [
         chain
-        for chain in find_chains(sequence, _is_step)
+        for chain in chains
         # A CX ladder has better forms of its own.
         if len(chain) >= tuning.SHORTEST_STAIRCASE
         and 2 * sum(itertools.starmap(is_ladder_step, itertools.pairwise(chain))) < len(chain)
     ]
-    if not staircases:
+    if tuning.STAIRCASE_SHARE * sum(map(len, chains)) > sum(map(len, staircases)) or not staircases:
         return None
     # Staircases on the same qubits overlap in time as they are, but not once they are shallow.
     stacked = max(Counter(link.target for chain in staircases for link in chain).values())

@@ -17,6 +17,7 @@ from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.program.segments import Segment, cut_evenly, join, split
 from qiskit_gms_plugin.program.zero_qubits import HARMLESS_FENCES
 from qiskit_gms_plugin.search.candidates import Candidates, offer
+from qiskit_gms_plugin.search.commuting_phases import CommutingPhases
 from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.layering import Layering
 from qiskit_gms_plugin.search.numerical.blocks import NumericalBlocks
@@ -72,7 +73,7 @@ _SHALLOW_FRAME = partial(_OnShallower, PauliFrame)
 STRATEGIES: dict[str, Sequence[Sequence[SearchFactory]]] = {
     "auto": (
         [Layering],
-        [_SHALLOW_FRAME, PauliFrame, Layering],
+        [CommutingPhases, _SHALLOW_FRAME, PauliFrame, Layering],
         [_SHALLOW_FRAME, PauliFrame, Layering, _Windows, NumericalBlocks],
     ),
     "layering": ([Layering],) * 3,

@@ -39,6 +39,28 @@ class GMSSynthesis(HighLevelSynthesisPlugin):
         return compiled(high_level_object, _part_of(target, width))
 
 
+class GMSEvolutionSynthesis(HighLevelSynthesisPlugin):
+    """``synth_pauli_evolution``, with its option ``preserve_order``."""
+
+    def run(
+        self,
+        high_level_object: Operation,
+        coupling_map: CouplingMap | None = None,
+        target: Target | None = None,
+        qubits: list[int] | None = None,
+        **options: Any,
+    ) -> QuantumCircuit | None:
+        from qiskit.circuit.library import PauliEvolutionGate
+
+        from qiskit_gms_plugin.synthesis.evolution import has_free_order, synth_pauli_evolution
+
+        if not isinstance(gate := high_level_object, PauliEvolutionGate):
+            return None
+        # The option only permits another order, and it applies to every evolution of a circuit.
+        keep = options.get("preserve_order", True) or not has_free_order(gate)
+        return synth_pauli_evolution(gate, _part_of(target, gate.num_qubits), preserve_order=keep)
+
+
 class DefinitionSynthesis(HighLevelSynthesisPlugin):
     """Expands any gate named ``gms`` or ``collective`` into its own definition.
 

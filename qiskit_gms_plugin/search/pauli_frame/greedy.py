@@ -25,7 +25,11 @@ from qiskit_gms_plugin.program.angles import Angle, half_turns
 from qiskit_gms_plugin.program.ops import Pair, Program
 from qiskit_gms_plugin.rewrites.replay import Run, replay
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
-from qiskit_gms_plugin.search.pauli_frame.rotation_dag import RotationDAG, Window, chunks_of
+from qiskit_gms_plugin.search.pauli_frame.rotation_dag import (
+    RotationDAG,
+    UnorderedRotations,
+    Window,
+)
 from qiskit_gms_plugin.search.settings import Settings
 
 # Beyond this many links of slack, a rotation's urgency falls no further.
@@ -40,14 +44,14 @@ class Plan(NamedTuple):
 
 
 class GreedySearch:
-    """Plans for one Pauli form.
+    """Plans for one Pauli form. With ``any_order``, no rotation waits for another.
 
     Attributes:
         work: A count of what its runs took, the same on every machine.
         num_rotations: The rotations that they have to place.
     """
 
-    def __init__(self, form: PauliForm, settings: Settings) -> None:
+    def __init__(self, form: PauliForm, settings: Settings, any_order: bool = False) -> None:
         self.work = 0
         self._form, self._settings, self._cost = form, settings, settings.cost
         self._size = size = form.sequence.num_qubits
@@ -55,10 +59,13 @@ class GreedySearch:
         self._paulis = PauliArray.from_paulis(form.paulis, size)
         self._angles = [_reduced(rotation.angle) for rotation in form.rotations]
         self._strengths = np.array(list(map(strength, self._angles)))
-        self._late = [] if settings.starts_in_zero else _free_at_the_end(form, self._tableau)
+        self._late = (
+            [] if settings.starts_in_zero or any_order else _free_at_the_end(form, self._tableau)
+        )
         early = sorted(set(range(len(form.paulis))).difference(self._late))
         self.num_rotations = len(early)
-        self._chunks = chunks_of(self._paulis, early)
+        self._dag = UnorderedRotations if any_order else RotationDAG
+        self._chunks = self._dag.chunks_of(self._paulis, early)
 
     def program(self, plan: Plan) -> Program:
         """A plan as a program that equals the form's sequence."""
@@ -73,7 +80,7 @@ class GreedySearch:
         self, weights: tuning.SearchWeights, rng: np.random.Generator, limit: float
     ) -> Plan | None:
         """A plan of a price below ``limit``, if these weights find one."""
-        dag = RotationDAG(self._chunks, self._tableau)
+        dag = self._dag(self._chunks, self._tableau)
         potential = _Potential(weights, self._size)
         price, steps = 0.0, 0
         while window := dag.next_window(tuning.LOOKAHEAD_ROTATIONS + 3 * self._size):

@@ -29,14 +29,14 @@ class PauliFrame:
         """The programs of one level."""
         settings, effort = self._forms.settings, tuning.EFFORT[level]
         cost, limit = settings.cost, self._ranking.price
-        if cost.most_gates(limit) <= 1 or self._is_in_few_layers():
+        if cost.most_gates(limit) <= 1 or is_in_few_layers(self._forms.program, self._ranking):
             return
         # A plan's price tells its worth only if nothing is done to it afterwards.
         price_decides = not settings.starts_in_zero
         # From the zero state, an opening Clifford of up to four gates will shrink to one.
         slack = 3 * cost.least_gate if settings.starts_in_zero else 0.0
-        styles = [each._replace(candidates=effort.candidates) for each in _styles(settings)]
-        usual = styles[0]
+        firsts = [each._replace(candidates=effort.candidates) for each in styles(settings)]
+        usual = firsts[0]
         searches: list[tuple[Forms, GreedySearch]] = []
         sources, best = self._sources(), None
         # The first plan is wanted even at the same count: merging its layers may yet save some.
@@ -49,19 +49,19 @@ class PauliFrame:
             )
             if is_spent and self._meets_bound(limit):
                 break
-            if 0 < run < len(styles):
-                (source, search), weights = searches[0], styles[run]
+            if 0 < run < len(firsts):
+                (source, search), weights = searches[0], firsts[run]
             elif (fresh := next(sources, None)) is not None:
                 source, search, weights = fresh, GreedySearch(fresh.pauli_form, settings), usual
                 searches.append((source, search))
             elif any(search.num_rotations for _, search in searches):
                 source, search = searches[run % len(searches)]
-                weights = _varied(usual, rng)
+                weights = varied(usual, rng)
             else:
                 break
             if (plan := search.plan(weights, rng, limit + slack)) is not None:
                 best, limit = (source, search, plan), min(limit, plan.price)
-                usual = weights if run < len(styles) else usual
+                usual = weights if run < len(firsts) else usual
                 if not price_decides:
                     yield from _offer(*best)
         if best is not None and price_decides:
@@ -89,20 +89,20 @@ class PauliFrame:
             if source.pauli_form.paulis or source.program.num_qubits <= tuning.WIDE:
                 yield source.inverse
 
-    def _is_in_few_layers(self) -> bool:
-        """Whether a wide program runs in so few layers of its own rotations that no frame helps."""
-        program = self._forms.program
-        if program.num_qubits <= tuning.WIDE or math.isinf(self._ranking.price):
-            return False
-        best = self._ranking.best
-        if best.num_gates() * tuning.SHALLOW_PAIRS > program.num_pairs():
-            return False
-        angles = (angle for op in best.couplings for angle in op.angles.values())
-        cliffords = sum(quarter_turns(angle) is not None for angle in angles)
-        return cliffords <= tuning.SHALLOW_CLIFFORDS * best.num_pairs()
+
+def is_in_few_layers(program: Program, ranking: Ranking) -> bool:
+    """Whether a wide program runs in so few layers of its own rotations that no frame helps."""
+    if program.num_qubits <= tuning.WIDE or math.isinf(ranking.price):
+        return False
+    best = ranking.best
+    if best.num_gates() * tuning.SHALLOW_PAIRS > program.num_pairs():
+        return False
+    angles = (angle for op in best.couplings for angle in op.angles.values())
+    cliffords = sum(quarter_turns(angle) is not None for angle in angles)
+    return cliffords <= tuning.SHALLOW_CLIFFORDS * best.num_pairs()
 
 
-def _styles(settings: Settings) -> list[tuning.SearchWeights]:
+def styles(settings: Settings) -> list[tuning.SearchWeights]:
     """The weights of the first runs. Later ones vary the best of them."""
     own, share = settings.trap.search_weights, settings.cost.edge_share
     if not settings.weighs_edges:
@@ -113,7 +113,7 @@ def _styles(settings: Settings) -> list[tuning.SearchWeights]:
     return [sparse, own._replace(edge_price=tuning.STAR_EDGE_PRICE * share)]
 
 
-def _varied(usual: tuning.SearchWeights, rng: np.random.Generator) -> tuning.SearchWeights:
+def varied(usual: tuning.SearchWeights, rng: np.random.Generator) -> tuning.SearchWeights:
     """Random weights around the usual ones, since none are best on every circuit."""
     return usual._replace(
         depth_discount=usual.depth_discount + rng.uniform(-0.2, 0.2),

@@ -37,22 +37,6 @@ class Chunk(NamedTuple):
     heights: Indices
 
 
-def chunks_of(paulis: PauliArray, indices: Sequence[int]) -> list[Chunk]:
-    """The rotations with these indices, cut into chunks."""
-    chunks = []
-    for start in range(0, len(indices), tuning.CHUNK):
-        own = np.array(indices[start : start + tuning.CHUNK], np.intc)
-        depths, heights = dependencies.longest_chains(
-            dependencies.blockers_of(paulis[own].words.data).data
-        )
-        order = np.lexsort((-heights, depths))
-        ordered = paulis[own[order]]
-        chunks.append(
-            Chunk(own[order], ordered, dependencies.blockers_of(ordered.words.data), heights[order])
-        )
-    return chunks
-
-
 class Window(NamedTuple):
     """The next rotations, those that can run now first.
 
@@ -87,6 +71,27 @@ class RotationDAG:
         self._images = np.arange(3 * size)
         self._waiting: Indices = np.zeros(0, np.intc)
         self._chunk: Chunk | None = None
+
+    @staticmethod
+    def chunks_of(paulis: PauliArray, indices: Sequence[int]) -> list[Chunk]:
+        """The rotations with these indices, cut into chunks."""
+        chunks = []
+        for start in range(0, len(indices), tuning.CHUNK):
+            own = np.array(indices[start : start + tuning.CHUNK], np.intc)
+            depths, heights = dependencies.longest_chains(
+                dependencies.blockers_of(paulis[own].words.data).data
+            )
+            order = np.lexsort((-heights, depths))
+            ordered = paulis[own[order]]
+            chunks.append(
+                Chunk(
+                    own[order],
+                    ordered,
+                    dependencies.blockers_of(ordered.words.data),
+                    heights[order],
+                )
+            )
+        return chunks
 
     @property
     def tableau(self) -> PauliArray:
@@ -150,4 +155,26 @@ class RotationDAG:
         reaches_end = not self._chunks and len(seen) == len(self._waiting)
         return Window(
             places, chunk.indices[places], depths[seen], chunk.heights[places], reaches_end
+        )
+
+
+class UnorderedRotations(RotationDAG):
+    """Rotations that may run in any order. The lighter one is, the more urgent."""
+
+    @staticmethod
+    def chunks_of(paulis: PauliArray, indices: Sequence[int]) -> list[Chunk]:
+        """All of them as one chunk, since no dependencies take time to find."""
+        own = np.array(indices, np.intc)
+        return [Chunk(own, paulis[own], np.zeros((0, 0), np.uint64), np.zeros_like(own))]
+
+    def _scan(self, chunk: Chunk, most: int) -> Window | None:
+        weights = self._paulis[self._waiting].weights().astype(np.intc)
+        self._record(self._waiting[weights == 1])
+        self._waiting, weights = self._waiting[weights > 1], weights[weights > 1]
+        seen = weights.argsort(kind="stable")[: max(most, tuning.FREE_ORDER_LOOKAHEAD)]
+        if not len(places := self._waiting[seen]):
+            return None
+        reaches_end = len(seen) == len(weights) and len(seen) <= most
+        return Window(
+            places, chunk.indices[places], np.zeros_like(places), -weights[seen], reaches_end
         )

@@ -9,10 +9,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from qiskit_gms_plugin.device.couplings import mode_couplings as mode_couplings
+    from qiskit_gms_plugin.device.couplings import power_law_couplings as power_law_couplings
     from qiskit_gms_plugin.device.gates import CollectiveGate as CollectiveGate
     from qiskit_gms_plugin.device.gates import GMSGate as GMSGate
     from qiskit_gms_plugin.device.target import GMSTarget as GMSTarget
     from qiskit_gms_plugin.drawing import plot_couplings as plot_couplings
+    from qiskit_gms_plugin.drawing import plot_pulses as plot_pulses
     from qiskit_gms_plugin.files.circuit_file import load_circuit as load_circuit
     from qiskit_gms_plugin.files.device_file import load_target as load_target
     from qiskit_gms_plugin.files.qasm.writer import circuit_to_qasm as circuit_to_qasm
@@ -50,7 +53,10 @@ _HOMES = {
     "generate_gms_pass_manager": "transpiler.preset",
     "load_circuit": "files.circuit_file",
     "load_target": "files.device_file",
+    "mode_couplings": "device.couplings",
     "plot_couplings": "drawing",
+    "plot_pulses": "drawing",
+    "power_law_couplings": "device.couplings",
     "verify": "verification.verdict",
 }
 

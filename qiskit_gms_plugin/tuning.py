@@ -45,6 +45,8 @@ UNIFORM_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1)
 # For the error and the duration. Each edge price is scaled by the cost model's share for an edge.
 SPARSE_WEIGHTS = SearchWeights(0.6, 0.95, 0.7, 0.6, 0.2, edge_price=0.8, sparse=True)
 STAR_EDGE_PRICE = 0.5
+# That share on a trap with a coupling matrix.
+TIMED_EDGE_SHARE = 0.5
 
 
 class Effort(NamedTuple):
@@ -165,6 +167,23 @@ WIDEST_RECOVERED = 141
 # The widest user-defined gate that is recognised by its matrix, and its entries times its layers.
 WIDEST_PROVED_GATE = 11
 PROOF_WORK = 4e8
+
+# --- Traps with a coupling matrix. Each is the length of the pulses against the time to find them.
+
+# The most connected ions of a layer for which every sign vector is tried, and for which any are
+# generated. A wider layer is split.
+WIDEST_EXACT_LAYER = 12
+WIDEST_SOLVED_COMPONENT = 32
+# The rounds of column generation, and the flips that lead to each new column.
+COLUMN_ROUNDS = 2
+COLUMN_FLIPS = 4
+# How a layer's time grows past its lower bound, with the logarithm of its ions.
+TIME_OVER_BOUND = 0.1
+# A coupling through other ions takes about this many quarter turns for each step of its route.
+BRIDGE_COST = 3
+# The starts of the search for each qubit's ion, and the products that all of them may take.
+PLACEMENT_STARTS = 12
+PLACEMENT_WORK = 4e8
 
 # --- Numerical synthesis. Each is the chance of finding fewer gates against time.
 

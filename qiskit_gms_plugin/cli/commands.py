@@ -53,7 +53,7 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
     if args.command == "compile" or any(violations(source, trap_of(target, 0))):
         compiled = _compiled(source, target, args)
 
-    before, after = _two_qubit_gates(source), count_resources(compiled, target.errors)
+    before, after = _two_qubit_gates(source), count_resources(compiled, trap_of(target, 0).errors)
     report = Report(
         {
             "file": name,
@@ -95,7 +95,8 @@ def _compiled(source: QuantumCircuit, target: GMSTarget, args: Namespace) -> Qua
 def _hint_at_lost_success(
     source: QuantumCircuit, after: Resources, target: GMSTarget, report: Report
 ) -> None:
-    as_written = count_resources(generate_gms_pass_manager(target, 0).run(source), target.errors)
+    translated = generate_gms_pass_manager(target, 0).run(source)
+    as_written = count_resources(translated, trap_of(target, 0).errors)
     if after.success < _CLEARLY_BELOW * as_written.success:
         report.data["hint"] = (
             f"the estimated success is {after.success:.2g}, against {as_written.success:.2g} "

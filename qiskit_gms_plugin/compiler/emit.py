@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from typing import cast
 
 from qiskit.circuit import BreakLoopOp, ContinueLoopOp, Operation, Parameter, QuantumCircuit, Qubit
 from qiskit.circuit.library import RGate, RZGate
@@ -12,7 +13,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit_gms_plugin.device.definitions import empty_like
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, bindable
 from qiskit_gms_plugin.hardware.native import NativeProgram, Pulse
-from qiskit_gms_plugin.program.ops import Cliques, Coupling, Fence, as_dict
+from qiskit_gms_plugin.program.ops import Cliques, Coupling, Fence, as_dict, relabelled
 
 
 def emit(
@@ -20,6 +21,7 @@ def emit(
     dag: DAGCircuit,
     unbound: Collection[Parameter] = (),
     in_body: bool = False,
+    ions: Sequence[int] | None = None,
 ) -> None:
     """Fill an empty DAG that is as wide as the program.
 
@@ -28,13 +30,17 @@ def emit(
         dag: It has every classical bit and variable that the program's fences use.
         unbound: The parameters that a user will bind.
         in_body: Whether the DAG is a body of control flow.
+        ions: The DAG's qubit for each wire, if not its own.
     """
-    wires = dag.qubits
+    wires = dag.qubits if ions is None else [dag.qubits[ion] for ion in ions]
     for op in program.ops:
         qubits = [wires[qubit] for qubit in op.qubits]
         if isinstance(op, Pulse):
             dag.apply_operation_back(_local_gate(op), qubits, (), check=False)
         elif isinstance(op, Coupling):
+            if ions is not None:
+                op = cast(Coupling, relabelled(op, ions))
+                qubits = [dag.qubits[ion] for ion in op.qubits]
             gate = _global_gate(op)
             dag.apply_operation_back(
                 bindable(gate, unbound) if in_body else gate, qubits, (), check=False

@@ -9,6 +9,7 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from qiskit.circuit import (
@@ -28,6 +29,7 @@ from qiskit_gms_plugin.compiler.emit import emit
 from qiskit_gms_plugin.compiler.expand import Ancillas, Expansion, expansions
 from qiskit_gms_plugin.compiler.limits import check_limits
 from qiskit_gms_plugin.compiler.options import Options
+from qiskit_gms_plugin.compiler.placing import best_placed
 from qiskit_gms_plugin.compiler.read import WIDE_GATES, Reader
 from qiskit_gms_plugin.compiler.recognise import recognise, with_toffolis_open
 from qiskit_gms_plugin.compiler.recover import recover
@@ -46,18 +48,31 @@ from qiskit_gms_plugin.search.settings import Settings
 _PRESERVE = ("unitary", "state", "counts")
 _CONTROL_FLOW = CONTROL_FLOW_OP_NAMES | {"break_loop", "continue_loop"}
 
+_Bodies = dict[tuple[int, Trap], tuple[Operation, list[NativeProgram]]]
+"""The compiled bodies of each instruction, by its identity, on the ions that it acts on."""
+
 
 class Compiled(NamedTuple):
-    """What started on wire ``q`` ends on ``permutation[q]``. Added qubits come last."""
+    """What started on wire ``q`` ends on ``permutation[q]``. Added qubits come last.
+
+    If there is a ``placement``, each such wire ``q`` is the DAG's qubit ``placement[q]``.
+    """
 
     dag: DAGCircuit
     permutation: Sequence[int] | None
+    placement: Sequence[int] | None = None
 
 
 def compile_circuit(
-    circuit: QuantumCircuit, trap: Trap, options: Options, clean: Sequence[int] = ()
+    circuit: QuantumCircuit,
+    trap: Trap,
+    options: Options,
+    clean: Sequence[int] = (),
+    place: bool = False,
 ) -> Compiled:
     """A circuit in a trap's gates. ``clean`` are qubits of it that are idle and start in zero.
+
+    With ``place``, each qubit may start on any ion.
 
     Raises:
         TranspilerError: If it is too wide or too large, or has a gate without a definition.
@@ -69,14 +84,20 @@ def compile_circuit(
             f"{trap.num_qubits}. Use a wider GMSTarget."
         )
     with _collector_paused():
-        program, clbits = compile_to_program(circuit, trap, options, clean)
+        if place and trap.slowness is not None and options.optimization_level:
+            ions, (program, clbits) = best_placed(
+                partial(compile_to_program, circuit, options=options, clean=clean), trap, options
+            )
+            trap = trap.on_ions(ions)
+        else:
+            ions, (program, clbits) = None, compile_to_program(circuit, trap, options, clean)
         dag = circuit_to_dag(circuit.copy_empty_like())
         if extra := program.num_qubits - circuit.num_qubits:
             dag.add_qreg(QuantumRegister(extra, _unused_name("ancilla", dag)))
         if clbits:
             dag.add_creg(ClassicalRegister(name=_unused_name("gms_feed_forward", dag), bits=clbits))
-        emit(trap.to_native(program), dag, set(circuit.parameters))
-    return Compiled(dag, program.permutation)
+        emit(trap.to_native(program), dag, set(circuit.parameters), ions=ions)
+    return Compiled(dag, program.permutation, ions if ions != sorted(ions or ()) else None)
 
 
 def compile_to_program(
@@ -131,7 +152,7 @@ class _Path:
             effort=tuning.BODY_EFFORT,
             tolerance=settings.tolerance.share(1 / max(num_bodies, 1)),
         )
-        bodies: dict[int, tuple[Operation, list[NativeProgram]]] = {}
+        bodies: _Bodies = {}
 
         def prepared(expansion: Expansion) -> Expansion:
             program = self._with_fences_ready(expansion.program, inner, bodies)
@@ -201,7 +222,7 @@ class _Path:
         self,
         program: Program,
         settings: Settings,
-        bodies: dict[int, tuple[Operation, list[NativeProgram]]],
+        bodies: _Bodies,
     ) -> Program:
         """The program with its bodies compiled, and each fence on every qubit that it reaches."""
         if Fence not in map(type, program.ops):
@@ -217,12 +238,11 @@ class _Path:
                         qubits=list(dict.fromkeys([*op.qubits, *range(program.num_qubits)]))
                     )
                 if blocks := getattr(op.payload, "blocks", ()):
-                    if id(op.payload) not in bodies:
-                        bodies[id(op.payload)] = (
-                            op.payload,
-                            [self._body(b, settings) for b in blocks],
-                        )
-                    op = op._replace(bodies=bodies[id(op.payload)][1])
+                    own = trap if trap.slowness is None else trap.on_ions(op.qubits)
+                    if (key := (id(op.payload), own)) not in bodies:
+                        inner = replace(settings, cost=replace(settings.cost, trap=own))
+                        bodies[key] = op.payload, [self._body(block, inner) for block in blocks]
+                    op = op._replace(bodies=bodies[key][1])
             ops.append(op)
         return replace(program, ops=ops)
 
@@ -246,7 +266,9 @@ def _likeliest(options: Sequence[Expansion], settings: Settings) -> Expansion:
 def _searched(expansion: Expansion, settings: Settings) -> Expansion:
     fences = {op.name for op in expansion.program.ops if type(op) is Fence}
     # An instruction that we do not know may depend on which wire a qubit is on.
-    permute = settings.permute and fences <= _CONTROL_FLOW | NON_GATES
+    # So does a body that was compiled for the ions that it is on.
+    known = NON_GATES | _CONTROL_FLOW if settings.trap.slowness is None else NON_GATES
+    permute = settings.permute and fences <= known
     return expansion._replace(program=search(expansion.program, replace(settings, permute=permute)))
 
 

@@ -14,6 +14,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.transpiler import InstructionDurations, InstructionProperties
 
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.measured.matrix import TimedErrors
 
 
 class TrapDurations(InstructionDurations):
@@ -35,7 +36,12 @@ class TrapDurations(InstructionDurations):
         """The duration of an instruction on some qubits."""
         if getattr(inst, "name", inst) != "gms" or isinstance(qubits, int):
             return super().get(inst, qubits, unit, parameters)
-        if self._errors.gms_duration_per_coupling or self._errors.gms_duration_per_drive:
+        errors = self._errors
+        if (
+            isinstance(errors, TimedErrors)
+            or errors.gms_duration_per_coupling
+            or errors.gms_duration_per_drive
+        ):
             raise QiskitError(
                 "On this trap a global gate's duration depends on its angles, which Qiskit's "
                 "scheduler does not pass on. Use circuit_to_schedule instead of scheduling_method."

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from qiskit.circuit import (
     BoxOp,
     BreakLoopOp,
@@ -56,7 +58,10 @@ class GMSTarget(Target):
             qubit, and ``collective``, one ``r`` on all of them.
         errors: The durations and errors. The default is illustrative.
         objective: What compiling for it minimises: ``"count"``, the global gates; ``"error"``, the
-            estimated error; or ``"duration"``.
+            estimated error; or ``"duration"``. By default it is the count, or with a
+            ``coupling_matrix`` the duration.
+        coupling_matrix: The symmetric rates J, in radians per second, of a targeted or untargeted
+            trap whose pairs do not couple equally. Its one gate is ``theta = t * J``, for t >= 0.
 
     Each argument is also a read-only attribute.
     """
@@ -78,7 +83,8 @@ class GMSTarget(Target):
         signed_angles: bool = True,
         local: str = "addressed",
         errors: ErrorModel | None = None,
-        objective: str = "count",
+        objective: str | None = None,
+        coupling_matrix: ArrayLike | None = None,
     ) -> None:
         self._options = _checked(
             num_qubits,
@@ -88,6 +94,7 @@ class GMSTarget(Target):
             local=local,
             errors=errors,
             objective=objective,
+            coupling_matrix=coupling_matrix,
         )
         self._trap = trap = self._options.trap()
         register_equivalences()
@@ -127,11 +134,16 @@ class GMSTarget(Target):
 
     @property
     def objective(self) -> str:
-        return self._options.objective
+        return self._trap.objective
+
+    @property
+    def coupling_matrix(self) -> NDArray[np.float64] | None:
+        matrix = self._options.coupling_matrix
+        return None if matrix is None else matrix.rates
 
     def durations(self) -> InstructionDurations:
         """The durations for Qiskit's scheduling passes."""
-        return TrapDurations(self.errors, self.dt)
+        return TrapDurations(self._trap.errors, self.dt)
 
     def __getitem__(self, key: str) -> Any:
         if key in ("gms", "collective") and key in self:

@@ -8,9 +8,12 @@ import re
 import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
+from qiskit_gms_plugin.device.couplings import power_law_couplings
 from qiskit_gms_plugin.device.target import GMSTarget
+from qiskit_gms_plugin.files.matrix_file import load_matrix
 from qiskit_gms_plugin.files.text import FileFormatError, decode, line_of, read_bytes
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.hardware.kinds import TrapOptions
@@ -20,6 +23,8 @@ FORMAT_VERSION = 1
 
 def load_target(path: str | os.PathLike[str]) -> GMSTarget:
     """Read a device file: ``version = 1``, the arguments of ``GMSTarget``, and ``[errors]``.
+
+    A ``coupling_matrix`` may also be a power law, or the name of a file beside this one.
 
     Raises:
         FileFormatError: For an unknown key, a wrong value or another version.
@@ -55,6 +60,29 @@ def load_target(path: str | os.PathLike[str]) -> GMSTarget:
         raise fault("errors", "errors must be a table")
     check_keys(errors, [field.name for field in fields(ErrorModel)])
     try:
+        if isinstance(law := table.get("coupling_matrix"), dict):
+            check_keys(law, ["strength", "exponent"])
+        if "coupling_matrix" in table:
+            size = TrapOptions(table["num_qubits"]).num_qubits
+            table["coupling_matrix"] = _couplings(table["coupling_matrix"], size, Path(name).parent)
+    except FileFormatError:
+        raise
+    except OSError as error:
+        raise fault("coupling_matrix", f"cannot read {error.filename}: {error.strerror}") from error
+    except (TypeError, ValueError) as error:
+        raise fault(re.split(r"\W", str(error))[0], str(error)) from error
+    try:
         return GMSTarget(**table, errors=ErrorModel(**errors))
     except (TypeError, ValueError) as error:
         raise fault(re.split(r"\W", str(error))[0], str(error)) from error
+
+
+def _couplings(value: Any, size: int, folder: Path) -> Any:
+    """The matrix that a file's name or a power law stands for, or else the value itself."""
+    if isinstance(value, str):
+        return load_matrix(folder / value, size)
+    if not isinstance(value, dict):
+        return value
+    if len(value) < 2:
+        raise ValueError("coupling_matrix as a power law needs a strength and an exponent")
+    return power_law_couplings(size, **value)

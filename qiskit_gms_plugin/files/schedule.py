@@ -6,11 +6,13 @@ from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 
-from qiskit_gms_plugin.device.gates import GMSGate, coupling_matrix
+from qiskit_gms_plugin.device.gates import GMSGate, angles_of, coupling_matrix
 from qiskit_gms_plugin.device.legality import violations
 from qiskit_gms_plugin.device.resources import timeline
 from qiskit_gms_plugin.device.target import GMSTarget, trap_of
 from qiskit_gms_plugin.files.placement import describe_placement
+from qiskit_gms_plugin.hardware.measured.matrix import pulse_time
+from qiskit_gms_plugin.hardware.resources import is_flip
 
 FORMAT_VERSION = 1
 
@@ -29,13 +31,23 @@ def circuit_to_schedule(circuit: QuantumCircuit, target: GMSTarget | None = None
     if circuit.parameters:
         raise ValueError("A schedule needs numbers: bind the circuit's parameters first.")
     pulses = []
+    flipped: set[int] = set()
     for item, operation, qubits, start, duration, _ in timeline(circuit, trap.errors):
         name = operation.name
         pulse = {"type": name, "qubits": qubits, "start": round(start, 15), "duration": duration}
         if isinstance(operation, GMSGate):
             pulse["couplings"] = coupling_matrix(operation).tolist()
+            if (time := pulse_time(trap.errors, angles_of(operation), qubits)) is not None:
+                pulse |= {
+                    "duration": time,
+                    "t": time,
+                    "flips": sorted(flipped.intersection(qubits)),
+                }
+            flipped.difference_update(qubits)
         elif name in _ANGLES:
             pulse.update(zip(_ANGLES[name], map(float, operation.params), strict=True))
+            if name == "rz" and is_flip(operation.params[0]):
+                flipped.symmetric_difference_update(qubits)
         elif name == "measure":
             pulse["clbit"] = circuit.find_bit(item.clbits[0]).index
         elif name not in ("barrier", "delay", "reset"):

@@ -13,7 +13,7 @@ from functools import cached_property
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.hardware import resources
-from qiskit_gms_plugin.hardware.gate_size import GateSize, size_of
+from qiskit_gms_plugin.hardware.gate_size import IMPOSSIBLE, GateSize, size_of
 from qiskit_gms_plugin.hardware.layer_forms import Form
 from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.program.ops import Angles, Cliques, Fence, Program
@@ -55,9 +55,10 @@ class CostModel:
     def gate(self, size: GateSize) -> float:
         """The price of one legal global gate, with the local pulses to be expected before it."""
         if self.counts_gates:
-            return 1.0 + _TIE_BREAK * size.coupling
+            return size.pulses + _TIE_BREAK * size.coupling
         errors = self.trap.errors
         duration = size.duration(errors) + errors.local_duration
+        duration += (size.pulses - 1) * errors.flip_duration
         pulses = tuning.PULSES_PER_QUBIT * size.width * math.log1p(-errors.local_error)
         failure = self.num_qubits * duration / (2 * errors.t2) - pulses - size.log_success(errors)
         return failure if self.objective == "error" else duration + _TIE_BREAK * failure
@@ -71,13 +72,15 @@ class CostModel:
     @cached_property
     def edge_share(self) -> float:
         """From 0 to 1: the price of one more pair in a gate, over that of a gate for that pair."""
+        if self.trap.slowness is not None:
+            return tuning.TIMED_EDGE_SHARE
         one = self.gate(GateSize(2, 1, 1.0, 1.0))
         return min(self.gate(GateSize(4, 2, 2.0, 2.0)) / one - 1, 1.0) if one else 0.0
 
     @cached_property
     def least_gate(self) -> float:
         """A lower bound on the price of any gate."""
-        return self.gate(GateSize(2, 1, 0.0))
+        return self.gate(GateSize(2, 1, 0.0, time=None if self.trap.slowness is None else 0.0))
 
     def most_gates(self, price: float) -> float:
         """An upper bound on the gates that a price pays for."""
@@ -85,7 +88,8 @@ class CostModel:
 
     def cutoff(self, best: float) -> float:
         """The highest price at which a program may still outscore one of the price ``best``."""
-        return self.most_gates(best) + 0.99 if self.counts_gates else tuning.ESTIMATE_MARGIN * best
+        is_exact = self.counts_gates and self.trap.slowness is None
+        return self.most_gates(best) + 0.99 if is_exact else tuning.ESTIMATE_MARGIN * best
 
     def cheapest_form(self, angles: Angles) -> tuple[float, Form]:
         """The price of a layer of couplings, and the trap's way to make it at that price."""
@@ -116,10 +120,12 @@ class CostModel:
 
     def price(self, program: Program) -> float:
         """The price of a legal program. For any other, that with each layer taken for one gate."""
-        return self._sum(size_of(op.angles, len(op.qubits)) for op in program.couplings)
+        return self._sum(self.trap.size_of(op.angles, len(op.qubits)) for op in program.couplings)
 
     def floor(self, legal: Program) -> float:
         """A lower bound on a legal program's objective: what its global gates alone cost."""
+        if self.trap.slowness is not None:
+            return 0.0
         if self.counts_gates:
             return legal.num_gates()
         errors = self.trap.errors
@@ -134,16 +140,27 @@ class CostModel:
         return -dephasing - sum(size.log_success(errors) for size in sizes)
 
     def score(self, legal: Program) -> Score:
-        """A legal program's exact cost."""
+        """A legal program's exact cost, unless that takes a large linear program for each layer."""
         errors = self.trap.errors
+        if self.trap.slowness is not None:
+            sizes = [self.trap.size_of(op.angles) for op in legal.couplings]
+            is_possible = all(size.pulses < IMPOSSIBLE / 2 for size in sizes)
+            if not is_possible or self.trap.num_qubits > tuning.WIDEST_EXACT_LAYER:
+                return self._sum(sizes), legal.num_gates()
+            if self.counts_gates:
+                usages = resources.usages_of(self.trap.to_native(legal), errors)
+                gates = [usage.gate for usage in resources.flattened(usages) if usage.gate]
+                return len(gates), round(math.fsum(size.coupling for size in gates), 9)
         if self.counts_gates:
             # Local pulses change neither figure, so they need not be made.
             shifted = self.trap.in_angle_range(legal)
             sizes = [size_of(op.angles, len(op.qubits)) for op in shifted.couplings]
             for body in (body for op in legal.ops if type(op) is Fence for body in op.bodies):
-                sizes += [u.gate for u in resources.flattened(resources.usages_of(body)) if u.gate]
+                sizes += [
+                    u.gate for u in resources.flattened(resources.usages_of(body, errors)) if u.gate
+                ]
             return len(sizes), round(math.fsum(size.coupling for size in sizes), 9)
-        usages = resources.usages_of(self.trap.to_native(legal))
+        usages = resources.usages_of(self.trap.to_native(legal), errors)
         duration = resources.total_duration(usages, errors)
         failure = resources.log_failure(usages, self._width(legal), duration, errors)
         if self.objective == "duration":

@@ -26,6 +26,9 @@ class ErrorModel:
         drive_error: For each unit of drive.
         gms_error_per_qubit: For each qubit past the second.
         t2: The dephasing time of every qubit, busy or idle. May be infinite.
+        pulse_overhead: With a ``coupling_matrix``, a global gate lasts its t and then this, in
+            the place of the four durations above.
+        flip_duration: On such a trap, an ``rz`` by pi. Flips of several ions run side by side.
     """
 
     local_duration: float = 110e-6
@@ -38,9 +41,11 @@ class ErrorModel:
     drive_error: float = 0.0
     gms_error_per_qubit: float = 5e-4
     t2: float = 1.0
+    pulse_overhead: float = 5e-6
+    flip_duration: float = 5e-6
 
     def __post_init__(self) -> None:
-        for field in fields(self):
+        for field in fields(ErrorModel):
             name, value = field.name, getattr(self, field.name)
             if isinstance(value, bool) or not isinstance(value, int | float):
                 raise TypeError(f"{name} must be a number, not {value!r}.")
@@ -48,7 +53,7 @@ class ErrorModel:
                 raise ValueError(f"t2 must be positive, not {value!r}.")
             if "error" in name and not 0 <= value < 1:
                 raise ValueError(f"{name} must be at least 0 and below 1, not {value!r}.")
-            if "duration" in name and not 0 <= value < math.inf:
+            if ("duration" in name or "overhead" in name) and not 0 <= value < math.inf:
                 raise ValueError(f"{name} must be a finite time, at least 0, not {value!r}.")
 
     def gate_duration(self, width: int, coupling: float, drive: float = 0.0) -> float:

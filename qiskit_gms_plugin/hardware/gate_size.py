@@ -12,6 +12,9 @@ from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.ops import Angles, Cliques, coupled_qubits
 
+IMPOSSIBLE = 1e30
+"""The seconds, and the pulses, of a layer that a trap cannot make."""
+
 
 class GateSize(NamedTuple):
     """One global gate as the cost model sees it.
@@ -21,12 +24,16 @@ class GateSize(NamedTuple):
         pairs: Its coupled pairs.
         coupling: ``sum(abs(theta_ij)) / (pi / 2)``.
         drive_source: Its drive, or the angles from which to find that if it is ever needed.
+        time: Its t in seconds, if the trap has a coupling matrix.
+        pulses: On such a trap, the gates that a whole layer is likely to become.
     """
 
     width: int
     pairs: int
     coupling: float
     drive_source: float | Angles = 0.0
+    time: float | None = None
+    pulses: int = 1
 
     @property
     def drive(self) -> float:
@@ -45,13 +52,16 @@ class GateSize(NamedTuple):
 
     def duration(self, errors: ErrorModel) -> float:
         """In seconds."""
+        if self.time is not None:
+            return self.time + self.pulses * errors.pulse_overhead
         drive = self.drive if errors.gms_duration_per_drive else 0.0
         return errors.gate_duration(self.width, self.coupling, drive)
 
     def log_success(self, errors: ErrorModel) -> float:
         """The logarithm of the probability that it makes no error, dephasing aside."""
         drive = self.drive if errors.drive_error else 0.0
-        return errors.gate_log_success(self.width, self.coupling, drive)
+        spread = 2 + self.pulses * max(self.width - 2, 0)
+        return errors.gate_log_success(spread, self.coupling, drive)
 
 
 def drive_of(strengths: NDArray[np.float64]) -> float:

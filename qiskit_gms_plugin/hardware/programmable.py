@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -48,8 +48,8 @@ class FixedAngleTrap(BaseTrap):
     def toolkit(self) -> Toolkit:
         return Toolkit(any_angle=False)
 
-    def fault(self, angles: Angles, width: int) -> str | None:
-        return fixed_angle_fault(angles) or super().fault(angles, width)
+    def fault(self, angles: Angles, ions: Sequence[int]) -> str | None:
+        return fixed_angle_fault(angles) or super().fault(angles, ions)
 
     def layer_forms(self, angles: Angles) -> Iterator[Form]:
         cliffords, others = split_cliffords(angles)

@@ -14,7 +14,9 @@ from typing import NamedTuple
 
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.hardware.gate_size import GateSize, size_of
+from qiskit_gms_plugin.hardware.measured.matrix import TimedErrors, pulse_time, within
 from qiskit_gms_plugin.hardware.native import NativeProgram, Pulse
+from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.ops import Coupling
 
 
@@ -82,18 +84,31 @@ class Usage(NamedTuple):
         return self.is_pulse * len(self.qubits) * math.log1p(-errors.local_error)
 
 
-def usages_of(program: NativeProgram) -> list[Usage]:
+def usages_of(program: NativeProgram, errors: ErrorModel) -> list[Usage]:
     """The usage of each op."""
     usages = []
     for op in program.ops:
         if isinstance(op, Pulse):
-            usages.append(Usage(op.qubits, None, op.name != "rz"))
+            wait = rz_duration(op.angles[0], errors) if op.name == "rz" else 0.0
+            usages.append(Usage(op.qubits, None, op.name != "rz", wait))
         elif isinstance(op, Coupling):
-            usages.append(Usage(op.qubits, size_of(op.angles, len(op.qubits))))
+            size = size_of(op.angles, len(op.qubits))
+            time = pulse_time(errors, op.angles, range(program.num_qubits))
+            usages.append(Usage(op.qubits, size if time is None else size._replace(time=time)))
         else:
-            bodies = list(map(usages_of, op.bodies))
+            bodies = [usages_of(body, within(errors, op.qubits)) for body in op.bodies]
             usages.append(Usage(op.qubits, None, False, op.wait, op.clbits, bodies))
     return usages
+
+
+def is_flip(angle: Angle) -> bool:
+    """Whether an ``rz`` by this angle turns the sign of its ion's couplings."""
+    return isinstance(angle, float) and abs(math.remainder(angle - math.pi, math.tau)) < 1e-9
+
+
+def rz_duration(angle: Angle, errors: ErrorModel) -> float:
+    """Zero, but for a flip on a trap with a coupling matrix."""
+    return errors.flip_duration if isinstance(errors, TimedErrors) and is_flip(angle) else 0.0
 
 
 def start_times(usages: Sequence[Usage], errors: ErrorModel) -> list[float]:

@@ -47,8 +47,8 @@ class TargetedTrap(BaseTrap):
     def toolkit(self) -> Toolkit:
         return Toolkit(clique_star, clique_star, in_parallel=False)
 
-    def fault(self, angles: Angles, width: int) -> str | None:
-        return uniformity_fault(angles, width, "targeted") or super().fault(angles, width)
+    def fault(self, angles: Angles, ions: Sequence[int]) -> str | None:
+        return uniformity_fault(angles, len(ions), "targeted") or super().fault(angles, ions)
 
     def layer_forms(self, angles: Angles) -> Iterator[Form]:
         yield from self._clique_forms(angles)
@@ -94,8 +94,8 @@ class FixedAngleTargetedTrap(TargetedTrap):
     def toolkit(self) -> Toolkit:
         return super().toolkit._replace(any_angle=False)
 
-    def fault(self, angles: Angles, width: int) -> str | None:
-        return super().fault(angles, width) or fixed_angle_fault(angles)
+    def fault(self, angles: Angles, ions: Sequence[int]) -> str | None:
+        return super().fault(angles, ions) or fixed_angle_fault(angles)
 
     def _exact_cover(self, angles: Angles) -> Form:
         cliffords, others = split_cliffords(angles)

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, NamedTuple, Protocol, Self
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Step, cz_layer_st
 from qiskit_gms_plugin.clifford.moves import Move
 from qiskit_gms_plugin.controlled.recipes import Toolkit
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.gate_size import GateSize, size_of
 from qiskit_gms_plugin.hardware.layer_forms import Form
 from qiskit_gms_plugin.hardware.local_control import ADDRESSED, LocalControl
 from qiskit_gms_plugin.hardware.native import NativeProgram
@@ -72,8 +73,12 @@ class Trap(Protocol):
     def couples_all_ions(self) -> bool:
         """Whether every global gate acts on every ion, so that spectators need shielding."""
 
-    def fault(self, angles: Angles, width: int) -> str | None:
-        """Why it cannot run a gate on ``width`` qubits, in words that follow the gate's name."""
+    @property
+    def slowness(self) -> NDArray[np.float64] | None:
+        """The seconds for one radian on each pair, or None if all ions are alike."""
+
+    def fault(self, angles: Angles, ions: Sequence[int]) -> str | None:
+        """Why it cannot run a gate on ``ions``, in words that follow the gate's name."""
 
     def width_for(self, num_qubits: int) -> int:
         """How wide a program on this many qubits must be made, since pulses reach spectators."""
@@ -92,6 +97,9 @@ class Trap(Protocol):
 
     def layer_forms(self, angles: Angles) -> Iterator[Form]:
         """Ways to make a layer of ZZ couplings from legal gates, for the cost model to choose."""
+
+    def size_of(self, angles: Angles, width: int | None = None) -> GateSize:
+        """The size of a legal program's layer. By default it spans only the coupled qubits."""
 
     def in_angle_range(self, legal: Program) -> Program:
         """A program of legal couplings with the angles that the trap will really set."""
@@ -161,7 +169,11 @@ class BaseTrap:
     def toolkit(self) -> Toolkit:
         return Toolkit()
 
-    def fault(self, angles: Angles, width: int) -> str | None:
+    @property
+    def slowness(self) -> NDArray[np.float64] | None:
+        return None
+
+    def fault(self, angles: Angles, ions: Sequence[int]) -> str | None:
         low, high = self.angle_range
         if all(low - TOLERANCE <= a <= high + TOLERANCE for a in bound_angles(angles)):
             return None
@@ -174,11 +186,14 @@ class BaseTrap:
         whole = len(ions) == self.num_qubits
         return self if whole else replace(self, num_qubits=len(ions), local=ADDRESSED)
 
-    def shrunk_to(self, ions: Sequence[int]) -> Self:
+    def shrunk_to(self, ions: Sequence[int]) -> BaseTrap:
         return replace(self, num_qubits=len(ions))
 
     def layer_forms(self, angles: Angles) -> Iterator[Form]:
         raise NotImplementedError
+
+    def size_of(self, angles: Angles, width: int | None = None) -> GateSize:
+        return size_of(angles, width)
 
     def in_angle_range(self, legal: Program) -> Program:
         return legal if self.signed_angles else without_negative_angles(legal, self.merges_freely)

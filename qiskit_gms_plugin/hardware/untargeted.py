@@ -46,10 +46,10 @@ class UntargetedTrap(BaseTrap):
     def toolkit(self) -> Toolkit:
         return Toolkit(clique_star, two_clique_star, 4, 2, in_parallel=False)
 
-    def fault(self, angles: Angles, width: int) -> str | None:
-        if width != self.num_qubits:
-            return f"acts on {width} qubits, but must act on all {self.num_qubits}"
-        return uniformity_fault(angles, width, "untargeted") or super().fault(angles, width)
+    def fault(self, angles: Angles, ions: Sequence[int]) -> str | None:
+        if len(ions) != self.num_qubits:
+            return f"acts on {len(ions)} qubits, but must act on all {self.num_qubits}"
+        return uniformity_fault(angles, len(ions), "untargeted") or super().fault(angles, ions)
 
     def on_ions(self, ions: Sequence[int]) -> BaseTrap:
         if len(ions) == self.num_qubits:

@@ -100,7 +100,7 @@ def search(program: Program, settings: Settings) -> Program:
     if settings.level == 0 or not program.num_gates():
         _rank(program, whole, settings)
         return whole.best
-    segments = split(program, keep_width=settings.trap.couples_all_ions)
+    segments = split(program, keep_width=settings.keeps_ions)
     stretches = _stretches(segments, settings.for_count, program)
     if settings.cost.counts_gates:
         _climb(program, segments, stretches, whole, settings)

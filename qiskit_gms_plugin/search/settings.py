@@ -46,6 +46,11 @@ class Settings:
         return not self.cost.counts_gates and not self.trap.couples_all_ions
 
     @property
+    def keeps_ions(self) -> bool:
+        """Whether a stretch must span all ions: its gates reach them, or they differ."""
+        return self.trap.couples_all_ions or self.trap.slowness is not None
+
+    @property
     def for_count(self) -> Settings:
         """The same terms with the fewest gates as their objective."""
         if self.cost.counts_gates:

@@ -85,7 +85,8 @@ class GMSBackend(BackendV2):
         method = options.pop("method")
         bound = _bound(circuits, options.pop("parameter_binds", None))
         legal = list(map(self._legal, bound))
-        spelled = for_aer(legal, self._target.errors, self._noisy, method, options["noise_model"])
+        errors = trap_of(self._target, 0).errors
+        spelled = for_aer(legal, errors, self._noisy, method, options["noise_model"])
         given = {name: value for name, value in options.items() if value is not None}
         return AerSimulator(method=method).run(spelled, **given)
 

@@ -12,6 +12,7 @@ from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.device.instructions import WHOLE_STATE_INSTRUCTIONS
 from qiskit_gms_plugin.device.resources import count_resources, in_seconds
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.measured.matrix import within
 from qiskit_gms_plugin.simulation.noise import Noise, Step, events
 
 
@@ -59,7 +60,7 @@ def in_standard_gates(circuit: QuantumCircuit, model: ErrorModel | None) -> Quan
         operation, qubits, clbits = event
         if isinstance(operation, ControlFlowOp):
             operation = operation.replace_blocks(
-                in_standard_gates(b, model) for b in operation.blocks
+                in_standard_gates(b, model and within(model, qubits)) for b in operation.blocks
             )
         if isinstance(operation, GMSGate):
             for (first, second), angle in operation.couplings.items():

@@ -84,6 +84,11 @@ def synth_unitary(
             f"The matrix acts on {size} qubits and the device has {trap.num_qubits}. The device "
             "must be at least as wide, and exactly as wide to compensate errors."
         )
+    if errors is not None and trap.slowness is not None:
+        raise ValueError(
+            "errors cannot be compensated with a coupling_matrix, since each gate becomes many "
+            "pulses. Put what you have measured into that matrix instead."
+        )
     if not 0 < tolerance < 1:
         raise ValueError(f"tolerance must be between 0 and 1, not {tolerance}.")
     states = list(range(outputs.shape[1]) if inputs is None else inputs)

@@ -20,12 +20,21 @@ def spare_wires(dag: DAGCircuit, properties: PropertySet) -> list[int]:
 
 
 def record_layout(
-    properties: PropertySet, before: DAGCircuit, after: DAGCircuit, wires: Sequence[int] | None
+    properties: PropertySet,
+    before: DAGCircuit,
+    after: DAGCircuit,
+    wires: Sequence[int] | None,
+    ions: Sequence[int] | None = None,
 ) -> None:
-    """``after`` is ``before`` with qubits appended, and with wire ``q`` ending on ``wires[q]``."""
+    """``after`` is ``before`` with qubits appended, and with wire ``q`` ending on ``wires[q]``.
+
+    If there are ``ions``, each such wire ``q`` has become the qubit ``ions[q]`` of ``after``.
+    """
     added = list(enumerate(after.qubits))[before.num_qubits() :]
-    if wires is None and not added:
+    if wires is None and not added and not ions:
         return
+    ions = ions or range(after.num_qubits())
+    wires = wires or range(after.num_qubits())
     starts = {qubit: index for index, qubit in enumerate(before.qubits)}
     order = properties["original_qubit_indices"] or starts
     ends = list(range(before.num_qubits()))
@@ -33,9 +42,9 @@ def record_layout(
         starts, ends = earlier.initial_layout.get_virtual_bits(), earlier.routing_permutation()
     appended = {qubit: index for index, qubit in added}
     ends += appended.values()
-    properties["layout"] = Layout(starts | appended)
+    properties["layout"] = Layout({q: ions[wire] for q, wire in (starts | appended).items()})
     properties["original_qubit_indices"] = order | appended
     properties["virtual_permutation_layout"] = None
     properties["final_layout"] = Layout(
-        {qubit: wires[end] if wires else end for qubit, end in zip(after.qubits, ends, strict=True)}
+        {after.qubits[ion]: ions[wires[end]] for ion, end in zip(ions, ends, strict=True)}
     )

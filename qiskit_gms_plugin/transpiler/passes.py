@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from qiskit.circuit import QuantumRegister
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import AnalysisPass, Target, TransformationPass, TranspilerError
+from qiskit.transpiler import AnalysisPass, Layout, Target, TransformationPass, TranspilerError
 
 from qiskit_gms_plugin.compiler.options import Options
 from qiskit_gms_plugin.compiler.pipeline import compile_circuit
@@ -24,7 +25,8 @@ class OptimizeGMS(TransformationPass):
     Args:
         target: The device. By default it is programmable and as wide as the circuit.
         optimization_level: From 0, which only translates, to 3.
-        permute: From level 2, let qubits end on other wires, as ``circuit.layout`` then tells.
+        permute: From level 2, let qubits end on other wires, as ``circuit.layout`` then tells. With
+            a ``coupling_matrix`` they may start on any ion too, from level 1.
         options: ``strategy``, ``seed_transpiler``, ``objective``, ``preserve``, ``adaptive``,
             ``qubits_initially_zero``, ``approximation_degree`` and ``hls_config``, as in
             :func:`generate_gms_pass_manager`.
@@ -53,8 +55,9 @@ class OptimizeGMS(TransformationPass):
             trap_of(options.target, dag.num_qubits()),
             options,
             clean,
+            place=options.permute and self.property_set["layout"] is None,
         )
-        record_layout(self.property_set, dag, compiled.dag, compiled.permutation)
+        record_layout(self.property_set, dag, *compiled)
         return compiled.dag
 
 
@@ -80,11 +83,17 @@ class OptimizeGMSBeforeLayout(OptimizeGMS):
     """
 
     def __init__(
-        self, target: Target | None, level: int, placed: int | None, width: int, **options: Any
+        self,
+        target: Target | None,
+        level: int,
+        placed: int | None,
+        width: int,
+        layout: Layout | Sequence[int] = (),
+        **options: Any,
     ) -> None:
-        """The layout was given for ``placed`` qubits, and the result must have ``width``."""
+        """The ``layout`` was given for ``placed`` qubits, and the result must have ``width``."""
         super().__init__(target, level, **options)
-        self._placed, self._width = placed, width
+        self._placed, self._width, self._layout = placed, width, layout
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         circuit = dag_to_circuit(dag, copy_operations=False)
@@ -103,12 +112,13 @@ class OptimizeGMSBeforeLayout(OptimizeGMS):
         circuit.add_bits(added)
         self.property_set["original_qubit_indices"].update(zip(added, clean, strict=True))
         zero = self._options.qubits_initially_zero
-        return compile_circuit(
-            circuit,
-            trap_of(self._options.target, circuit.num_qubits),
-            self._options,
-            clean if zero else (),
-        ).dag
+        trap = trap_of(self._options.target, circuit.num_qubits)
+        if trap.slowness is not None:
+            ions = self._layout
+            if isinstance(ions, Layout):
+                ions = [ions[qubit] for qubit in dag.qubits]
+            trap = trap.on_ions(list(dict.fromkeys([*ions, *range(trap.num_qubits)])))
+        return compile_circuit(circuit, trap, self._options, clean if zero else ()).dag
 
 
 class TranslateToGMS(OptimizeGMS):

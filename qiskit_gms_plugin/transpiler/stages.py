@@ -42,7 +42,9 @@ def init_stage(config: PassManagerConfig, level: int | None) -> PassManager:
         # Qiskit made this list for its layout stage, which wants an entry for each added qubit too.
         placed = len(layout)
         layout += sorted(set(range(width)).difference(layout))
-    compiler = OptimizeGMSBeforeLayout(config.target, level, placed, width, **_options(config))
+    compiler = OptimizeGMSBeforeLayout(
+        config.target, level, placed, width, layout, **_options(config)
+    )
     return PassManager([compiler]) + _before_scheduling(config)
 
 

@@ -14,8 +14,8 @@ from qiskit_gms_plugin.hardware.trap import BaseTrap
 
 
 class PairwiseTrap(BaseTrap):
-    def fault(self, angles, width):
-        return "acts on more than two ions" if width > 2 else super().fault(angles, width)
+    def fault(self, angles, ions):
+        return "acts on more than two ions" if len(ions) > 2 else super().fault(angles, ions)
 
     def layer_forms(self, angles):
         yield [OneGate({pair: angle}) for pair, angle in angles.items()]

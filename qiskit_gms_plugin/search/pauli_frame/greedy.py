@@ -141,6 +141,8 @@ class GreedySearch:
 
     def _gate_price(self, layer: CZLayer, couplings: dict[Pair, Angle]) -> float:
         """The price of a CZ layer and some more couplings as one gate, without listing pairs."""
+        if self._settings.trap.slowness is not None:
+            return self._cost.cheapest_form({**layer.angles, **couplings})[0]
         rows = {qubit: edges for qubit, row in layer.rows.items() if (edges := row & ~(1 << qubit))}
         coupling: float = sum(map(int.bit_count, rows.values())) // 2
         pairs, members = int(coupling), set(rows)
@@ -188,7 +190,8 @@ class GreedySearch:
     def _ending(self, tableau: PauliArray, limit: float) -> Plan | None:
         """The cheapest way found to make the final Clifford local, for less than ``limit``."""
         permute = self._settings.permute and not self._settings.spectators
-        if self._settings.weighs_edges and self._dense_price(tableau) > limit:
+        is_guessed = self._settings.weighs_edges and self._settings.trap.slowness is None
+        if is_guessed and self._dense_price(tableau) > limit:
             return None
         best = None
         for place, synthesise in enumerate(self._settings.trap.clifford_syntheses()):

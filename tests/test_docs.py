@@ -36,6 +36,8 @@ def test_console_and_device_examples_work():
         assert main(shlex.split(line.removeprefix("$ qiskit-gms"))) == 0
     Path("trap.toml").write_text(blocks(page, "toml")[0])
     assert qiskit_gms_plugin.load_target("trap.toml").errors.t2 == 2.0
+    Path("trap.toml").write_text(blocks(ROOT / "docs" / "couplings.md", "toml")[0])
+    assert qiskit_gms_plugin.load_target("trap.toml").coupling_matrix[0, 1] == 2e3
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -58,6 +60,7 @@ def test_the_api_page_names_everything_public():
         ("grover", r"found 1011001110 in (19\d|200) of 200"),
         ("crosstalk", r"fidelity 0\.9\d+\nafter .* fidelity 1\.000000"),
         ("spin_model", r"4 second-order steps in 1\d global gates"),
+        ("ion_chain", r"GHZ state in \d+% of 2000 noisy shots"),
         ("couplings", "7 global gates"),
     ],
 )

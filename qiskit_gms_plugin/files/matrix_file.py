@@ -15,6 +15,8 @@ from qiskit_gms_plugin.files.text import FileFormatError, decode, read_bytes
 from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix, Reals
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.I)
+# A spreadsheet's errors, such as #N/A and #REF!, are cells.
+_COMMENT = re.compile(r"#(?![A-Z]+[/!?]).*")
 _BLANKS = ("", "-", "--", "\u2013", "\u2014")
 
 
@@ -60,10 +62,12 @@ def _table(text: str, name: str, size: int) -> Reals:
         ([*range(1, size)], 1, [0] * size),
         ([*range(size, 0, -1)], 0, [*range(size)]),
         ([*range(size - 1, 0, -1)], 0, [*range(1, size)]),
-        ([size] * (size - 1), 0, [0] * size),
     ]
+    # A triangle among empty cells has one row that is empty throughout.
+    if rows and rows[-1].cells and any(cell in _BLANKS for cell in rows[-1].cells):
+        shapes.append(([size] * (size - 1), int(rows[-1].cells[0] not in _BLANKS), [0] * size))
     fits = [shape for shape in shapes if shape[0] == lengths]
-    if not fits or (fits[0] is shapes[-1] and rows[-1].cells[0] not in _BLANKS):
+    if not fits:
         odd = next((row for row in rows if len(row.cells) != size), None)
         found = f"this row has {len(odd.cells)} entries" if odd else f"it has {len(rows)} rows"
         cause = f"the couplings must be {size} by {size} or one triangle of that, but {found}"
@@ -87,9 +91,7 @@ def _number(cell: str) -> float:
 
 def _rows(text: str) -> list[_Row]:
     """The rows that hold any number, split by the delimiter that the last of them has."""
-    lines = [
-        (n, line.split("#")[0]) for n, line in enumerate(text.replace("\u2212", "-").split("\n"), 1)
-    ]
+    lines = list(enumerate(_COMMENT.sub("", text.replace("\u2212", "-")).split("\n"), 1))
     lines = [(n, line) for n, line in lines if re.search(r"\d|nan|inf", line, re.I)]
     body = "\n".join(line for _, line in lines[len(lines) // 2 - 1 if len(lines) > 2 else 0 :])
     # A comma with a digit on each side, among spaces that separate, is a decimal one.
@@ -102,7 +104,9 @@ def _rows(text: str) -> list[_Row]:
         cells = line.split()
         if delimiter:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        cells = [cell.strip().strip("\"'").replace(",", ".") for cell in cells]
+        cells = [cell.strip().strip("\"'") for cell in cells]
+        if delimiter != ",":
+            cells = [cell if "." in cell else cell.replace(",", ".") for cell in cells]
         rows.append(_Row(number, cells))
     return rows
 
@@ -120,9 +124,14 @@ def _without_labels(rows: list[_Row], size: int) -> list[_Row]:
     rows = [
         row for row in rows if any(map(_NUMBER.fullmatch, row.cells)) or _is_nameless(row, rows)
     ]
-    while len(rows) >= size and (
-        sum(map(is_label, rows[0].cells)) > 1 or (len(rows) > size and counts(rows[0].cells))
-    ):
+
+    def is_header(row: _Row) -> bool:
+        labels = sum(map(is_label, row.cells))
+        return 2 * labels > len(row.cells) or (
+            len(rows) > size and (labels > 1 or counts(row.cells))
+        )
+
+    while len(rows) >= size and is_header(rows[0]):
         rows = rows[1:]
     firsts = [row.cells[0] for row in rows]
     is_wide = any(len([*filter(None, row.cells)]) > size for row in rows)

@@ -15,6 +15,7 @@ from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError, gate_to_t
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, coupling_matrix
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
+from qiskit_gms_plugin.hardware.measured.matrix import within
 from qiskit_gms_plugin.simulation.noise import Noise, Step, events
 from qiskit_gms_plugin.simulation.standard_gates import append_for_aer
 
@@ -79,7 +80,8 @@ def in_clifford_gates(
             raise NotCliffordError
         else:
             if isinstance(operation, ControlFlowOp):
-                bodies = [in_clifford_gates(b, model, (), noisy_names) for b in operation.blocks]
+                inner = model and within(model, qubits)
+                bodies = [in_clifford_gates(b, inner, (), noisy_names) for b in operation.blocks]
                 speller.rounding += sum(body.rounding for body in bodies)
                 speller.exact_noise &= all(body.exact_noise for body in bodies)
                 operation = operation.replace_blocks([body.circuit for body in bodies])

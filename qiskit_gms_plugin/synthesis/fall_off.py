@@ -1,8 +1,8 @@
 """Fourier arithmetic on traps whose couplings fall off with distance.
 
-This is section 4.1 of Maslov and Nam. Each gate here acts on a list of qubits and couples two
-of them by an angle that depends only on how far apart they are in the list. One gate on a
-qubit and its partners, less the same on the partners alone, is one stage of the transform.
+This is section 4.1 of Maslov and Nam. Each gate here is one pulse of a targeted trap's coupling
+matrix on a list of qubits, with either sign. One pulse on a qubit and its partners, less the same
+on the partners alone, is one stage of the transform.
 """
 
 from __future__ import annotations
@@ -10,23 +10,27 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy.optimize
 from numpy.typing import NDArray
 from qiskit.circuit import QuantumCircuit
+from scipy.linalg import toeplitz
 
 from qiskit_gms_plugin.algebra.pauli import Z
+from qiskit_gms_plugin.device.couplings import power_law_couplings
 from qiskit_gms_plugin.device.target import trap_of
+from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix, Reals
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Program, inverted, pair
 from qiskit_gms_plugin.synthesis.compiling import program_to_circuit
 
-Law = Callable[[int], float]
-"""The share of pi that one gate contributes to the controlled phase at a distance."""
+Law = Callable[[int], Reals]
+"""The coupling matrix of a chain of this many ions."""
 
-_EXPONENTIAL: list[Law] = [lambda distance: 2.0**-distance]
+_EXPONENTIAL: list[Law] = [lambda size: toeplitz([0.0, *0.5 ** np.arange(1.0, size)])]
 
 
 class PowerLaws(NamedTuple):
@@ -111,12 +115,10 @@ def fit_power_laws(
 
 
 def _as_functions(laws: PowerLaws) -> list[Law]:
-    def law(b: float, p: float) -> Law:
-        return lambda distance: 1 / (b * math.pow(distance, p))
-
     if not laws.b or len(laws.b) != len(laws.p) or not all(laws.b):
         raise ValueError("Each power law needs one power p and one b other than zero.")
-    return list(map(law, laws.b, laws.p))
+    pairs = zip(laws.b, laws.p, strict=True)
+    return [partial(power_law_couplings, strength=1 / b, exponent=p) for b, p in pairs]
 
 
 def _qft_weights(size: int) -> NDArray[np.float64]:
@@ -127,21 +129,18 @@ def _qft_weights(size: int) -> NDArray[np.float64]:
 
 
 def _fidelity(weights: NDArray[np.float64], laws: PowerLaws) -> float:
-    functions = _as_functions(laws)
-    errors = [sum(law(d) for law in functions) - 2.0**-d for d in range(1, len(weights) + 1)]
+    size = len(weights) + 1
+    errors = (sum(law(size) for law in _as_functions(laws)) - _EXPONENTIAL[0](size))[0, 1:]
     return math.exp(-(math.pi**2) * float(weights @ np.square(errors)) / 16)
 
 
 def _stage(builder: Builder, chain: Sequence[int], laws: Sequence[Law], strength: float) -> None:
     """A controlled phase of ``strength / 2^d`` between the first qubit and the d-th after it."""
     for law in laws if len(chain) > 2 else _EXPONENTIAL:
-        for members, sign in ((chain, -1), (chain[1:], 1)):
-            builder.couple(
-                {
-                    pair(members[i], members[j]): sign * strength * law(j - i) / 2
-                    for i, j in itertools.combinations(range(len(members)), 2)
-                }
-            )
+        matrix = CouplingMatrix(law(len(chain)), len(chain))
+        for first, sign in ((0, -1), (1, 1)):
+            pulse = matrix.pulse(range(first, len(chain)), sign * strength / 2)
+            builder.couple({pair(chain[i], chain[j]): angle for (i, j), angle in pulse.items()})
     # The local parts are exact, whatever the couplings.
     for distance, qubit in enumerate(chain[1:], 1):
         angle = math.ldexp(strength, -distance)

@@ -1,11 +1,13 @@
 """Verifies the compiled form of each circuit that is too wide to simulate.
 
-python -m benchmarks.verify_wide FOLDER ... [--time-limit SECONDS]
+python -m benchmarks.verify_wide FOLDER ...
+    [--device NAME] [--objective NAME] [--widest QUBITS] [--time-limit SECONDS]
 """
 
 from __future__ import annotations
 
 import argparse
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -16,13 +18,19 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--device", choices=DEVICES, default="programmable")
+    parser.add_argument("--objective", default="count")
+    parser.add_argument("--widest", type=int, default=5000)
     parser.add_argument("--time-limit", type=float, default=60.0)
     args = parser.parse_args()
     tally: Counter[str] = Counter()
+    slowest = 0.0
     for name, circuit in read_folders(args.folders).items():
-        if circuit.num_qubits > 20:
-            verdict = verify(circuit, compiled(circuit, args.device), time_limit=args.time_limit)
+        if 20 < circuit.num_qubits <= args.widest:
+            result = compiled(circuit, args.device, objective=args.objective)
+            start = time.perf_counter()
+            verdict = verify(circuit, result, time_limit=args.time_limit)
+            slowest = max(slowest, seconds := time.perf_counter() - start)
             tally[f"{verdict.outcome} by {verdict.method}"] += 1
-            print(f"{name}: {verdict}", flush=True)
-    print(dict(tally))
+            print(f"{name}: {verdict} in {seconds:.1f} s", flush=True)
+    print(dict(tally), f"the slowest in {slowest:.1f} s")
     raise SystemExit(any(key.startswith("different") for key in tally))

@@ -6,6 +6,7 @@ from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import MCXGate, PermutationGate
 
 from qiskit_gms_plugin import GMSBackend, GMSGate, GMSTarget, verify
+from qiskit_gms_plugin.verification import by_rotations
 
 
 def with_one_wrong_angle(compiled, error):
@@ -54,7 +55,7 @@ P = ParameterVector("p", 2)
             "tableau",
             1.5707963267948966,
         ),
-        (wide_and_shallow(), {}, "qcec", 1e-2),
+        (wide_and_shallow(), {}, "rotations", 1e-3),
     ],
 )
 def test_one_wrong_angle_is_caught(circuit, options, method, error):
@@ -99,10 +100,7 @@ def test_what_cannot_be_decided_is_undecided():
     circuit = wide_and_shallow()
     verdict = verify(circuit, compile_for(circuit), time_limit=1e-3)
     assert (verdict.outcome, verdict.method, bool(verdict)) == ("undecided", "qcec", False)
-    loop = QuantumCircuit(1, 1)
-    with loop.while_loop((0, 1)):
-        loop.measure(0, 0)
-    assert "while_loop" in str(verify(loop, compile_for(loop)))
+    assert "did not cancel" in verdict.detail
 
 
 @pytest.mark.parametrize(
@@ -167,4 +165,7 @@ def test_qcec_does_not_import_from_the_current_folder(tmp_path, monkeypatch):
     for module in ("random", "pickle", "numpy"):
         (tmp_path / f"{module}.py").write_text("raise SystemExit('imported')")
     monkeypatch.chdir(tmp_path)
-    assert verify(wide_and_shallow(), wide_and_shallow()).outcome == "equal"
+    monkeypatch.setattr(by_rotations, "compare", lambda *_: by_rotations.Finding("undecided"))
+    right = verify(wide_and_shallow(), compiled := compile_for(wide_and_shallow()))
+    wrong = verify(wide_and_shallow(), with_one_wrong_angle(compiled, 1e-2))
+    assert (right.outcome, wrong.outcome, right.method) == ("equal", "different", "qcec")

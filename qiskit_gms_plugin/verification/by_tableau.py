@@ -39,7 +39,9 @@ def difference(problem: Problem, tolerance: float) -> str | None:
             np.delete(c.adjoint().tableau[seen], np.s_[size + problem.free : -1], 1)
             for c in (first, second)
         ]
-        return None if np.array_equal(*rows) else "the tableaux differ"
+        for row in np.flatnonzero(seen)[(rows[0] != rows[1]).any(axis=1)][:1]:
+            return f"the tableaux differ, on the observable {'XZ'[row // size]}{row % size}"
+        return None
     for one, other in ((first, second), (second, first)):
         if visible := list(_visible_stabilizers(one, measured, problem.only_counts)):
             pulled_back = PauliList(visible).evolve(other, frame="h")

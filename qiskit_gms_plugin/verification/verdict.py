@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 
 import numpy as np
@@ -11,7 +13,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError
 from qiskit_gms_plugin.checks import require_choice
 from qiskit_gms_plugin.extras import install_command
-from qiskit_gms_plugin.verification import by_branches, by_qcec, by_state, by_tableau
+from qiskit_gms_plugin.verification import by_branches, by_qcec, by_rotations, by_state, by_tableau
 from qiskit_gms_plugin.verification.problem import Assumptions, Problem, in_known_gates, pose
 from qiskit_gms_plugin.verification.qiskit_ancillas import qubits_taken_for_zero
 
@@ -22,7 +24,8 @@ class Verdict:
 
     Attributes:
         outcome: ``"equal"``, ``"different"`` or ``"undecided"``.
-        method: ``"state"``, ``"branches"``, ``"tableau"``, ``"qcec"`` or ``"structure"``.
+        method: ``"state"``, ``"branches"``, ``"tableau"``, ``"rotations"``, ``"qcec"`` or
+            ``"structure"``.
         detail: What differs, or why the method could not decide.
     """
 
@@ -45,6 +48,7 @@ def verify(
     tolerance: float = 1e-9,
     time_limit: float = 60.0,
     seed: int = 0,
+    method: str = "auto",
 ) -> Verdict:
     """Whether a compiled circuit does what its source does.
 
@@ -52,17 +56,20 @@ def verify(
     there. If the original has a layout too, the compiled one may continue it or start from its
     wires. Unbound parameters are given random values. Up to 20 qubits, both circuits act on a
     random state, and the global phase counts unless they measure. Wider Clifford circuits are
-    compared by tableau, and others by MQT QCEC (the extra ``[verify]``), both up to that phase.
+    compared by tableau. Others are proved equal by cancelling their Pauli rotations, or failing
+    that by MQT QCEC (the extra ``[verify]``). These three ignore that phase.
 
     Args:
         original: The source.
         compiled: What it was compiled to.
         preserve: What the compiler was asked to preserve.
         tolerance: The largest infidelity that counts as equal on a random state.
-        time_limit: The seconds that QCEC may take.
+        time_limit: The seconds that the rotations and QCEC may take together.
         seed: Seeds the random state and parameters.
+        method: ``"rotations"`` uses that method alone, at any width.
     """
     require_choice("preserve", preserve, ("unitary", "state", "counts"))
+    require_choice("method", method, ("auto", "rotations"))
     if compiled.num_qubits < original.num_qubits:
         return Verdict("different", "structure", "the compiled circuit has fewer qubits")
     if original.num_vars or compiled.num_vars:
@@ -74,7 +81,7 @@ def verify(
         count = original.num_parameters + compiled.num_parameters
         for sign in (1, -1) if count else (1,):
             problem = pose(*circuits, assumptions, sign * rng.uniform(0.1, 3.0, count))
-            if not (verdict := _decide(problem, tolerance, time_limit, rng)):
+            if not (verdict := _decide(problem, method, tolerance, time_limit, rng)):
                 break
         return verdict
 
@@ -96,24 +103,28 @@ def verify(
 
 
 def _decide(
-    problem: Problem, tolerance: float, time_limit: float, rng: np.random.Generator
+    problem: Problem, method: str, tolerance: float, time_limit: float, rng: np.random.Generator
 ) -> Verdict:
     if opaque := problem.opaque_gates:
         return Verdict("undecided", "structure", f"{opaque[0]!r} has no definition")
     narrow = problem.compiled.num_qubits <= by_state.WIDEST
-    if problem.is_dynamic or problem.measured[0] != problem.measured[1]:
-        if not narrow:
-            return Verdict("undecided", "structure", "too wide to follow its measurements")
-        try:
+    is_dynamic = problem.is_dynamic or problem.measured[0] != problem.measured[1]
+    # A method that does not apply leaves the problem to the rotations.
+    with suppress(by_branches.TooHardError, NotCliffordError):
+        if method == "auto" and narrow and is_dynamic:
             return _decided("branches", by_branches.difference(problem, tolerance, rng))
-        except by_branches.TooHardError as error:
-            return Verdict("undecided", "branches", str(error))
-    if narrow:
-        return _decided("state", by_state.difference(problem, tolerance, rng))
-    try:
-        return _decided("tableau", by_tableau.difference(problem, tolerance))
-    except NotCliffordError:
-        return _by_qcec(problem, time_limit)
+        if method == "auto" and narrow:
+            return _decided("state", by_state.difference(problem, tolerance, rng))
+        if method == "auto" and not is_dynamic:
+            return _decided("tableau", by_tableau.difference(problem, tolerance))
+    deadline = time.monotonic() + time_limit
+    outcome, detail, _ = by_rotations.compare(problem, tolerance, time_limit)
+    if outcome != "undecided" or is_dynamic or method != "auto":
+        return Verdict(outcome, "rotations", detail)
+    verdict = _by_qcec(problem, max(deadline - time.monotonic(), 0.0))
+    if verdict.outcome != "undecided":
+        return verdict
+    return replace(verdict, detail=f"{detail}; and for QCEC, {verdict.detail}")
 
 
 def _decided(method: str, difference: str | None) -> Verdict:
@@ -125,7 +136,9 @@ def _by_qcec(problem: Problem, time_limit: float) -> Verdict:
         return Verdict("undecided", "qcec", f"it is not installed: {install_command('verify')}")
     agree = by_qcec.agree(problem, time_limit)
     if agree is None:
-        return Verdict("undecided", "qcec", f"no proof within {time_limit:g} s")
+        return Verdict(
+            "undecided", "qcec", f"no proof within the {time_limit:.2g} s that were left"
+        )
     # Compilers drop the phases that a measurement hides, and QCEC cannot overlook them.
     if not agree and (problem.only_counts or problem.measured_qubits):
         return Verdict("undecided", "qcec", "the states differ, perhaps only where unmeasured")

@@ -179,6 +179,8 @@ COLUMN_ROUNDS = 2
 COLUMN_FLIPS = 4
 # How a layer's time grows past its lower bound, with the logarithm of its ions.
 TIME_OVER_BOUND = 0.1
+# A program that this share of its price puts behind the best is not solved to make sure.
+TIMED_FLOOR = 0.7
 # A coupling through other ions takes about this many quarter turns for each step of its route.
 BRIDGE_COST = 3
 # The starts of the search for each qubit's ion, and the products that all of them may take.

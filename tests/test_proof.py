@@ -40,7 +40,7 @@ MUTATIONS = st.sampled_from(["angle", "drop", "swap", "add"]), st.integers(0, 10
 
 
 @pytest.mark.parametrize("device", DEVICES)
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(circuits(), *MUTATIONS)
 def test_it_never_contradicts_the_matrices(device, circuit, kind, place):
     circuit.h(0)

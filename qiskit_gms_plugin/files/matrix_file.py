@@ -90,15 +90,11 @@ def _number(cell: str) -> float:
 
 
 def _rows(text: str) -> list[_Row]:
-    """The rows that hold any number, split by the delimiter that the last of them has."""
+    """The lines that hold any digit, as cells."""
     lines = list(enumerate(_COMMENT.sub("", text.replace("\u2212", "-")).split("\n"), 1))
     lines = [(n, line) for n, line in lines if re.search(r"\d|nan|inf", line, re.I)]
-    body = "\n".join(line for _, line in lines[len(lines) // 2 - 1 if len(lines) > 2 else 0 :])
-    # A comma with a digit on each side, among spaces that separate, is a decimal one.
-    spaced = re.search(r"\d +[-+]?\d", body) and not re.search(r"(?<!\d),|,(?!\d)", body)
-    delimiter = next(
-        (each for each in (";", "\t", "|", *[","][bool(spaced) :]) if each in body), ""
-    )
+    # A title may hold any character, so the later lines decide.
+    delimiter = _delimiter("\n".join(line for _, line in lines[max(len(lines) // 2 - 1, 0) :]))
     rows = []
     for number, line in lines:
         cells = line.split()
@@ -109,6 +105,13 @@ def _rows(text: str) -> list[_Row]:
             cells = [cell if "." in cell else cell.replace(",", ".") for cell in cells]
         rows.append(_Row(number, cells))
     return rows
+
+
+def _delimiter(text: str) -> str:
+    """The character between cells, or none for spaces."""
+    # Commas that all stand between digits, among numbers that spaces separate, are decimal ones.
+    is_spaced = re.search(r"\d +[-+]?\d", text) and not re.search(r"(?<!\d),|,(?!\d)", text)
+    return next((each for each in (";\t|" if is_spaced else ";\t|,") if each in text), "")
 
 
 def _without_labels(rows: list[_Row], size: int) -> list[_Row]:

@@ -123,9 +123,12 @@ class CostModel:
         return self._sum(self.trap.size_of(op.angles, len(op.qubits)) for op in program.couplings)
 
     def floor(self, legal: Program) -> float:
-        """A lower bound on a legal program's objective: what its global gates alone cost."""
+        """A lower bound on a legal program's objective: what its global gates alone cost.
+
+        With a coupling matrix it is only likely: a sure one would spare few linear programs.
+        """
         if self.trap.slowness is not None:
-            return 0.0
+            return tuning.TIMED_FLOOR * self.price(legal)
         if self.counts_gates:
             return legal.num_gates()
         errors = self.trap.errors

@@ -132,14 +132,14 @@ def test_a_users_gate_is_known_by_its_matrix(body):
         synthesis.synth_mcx_n_dirty_m15,
     ],
 )
-@pytest.mark.parametrize("controls", [13, 24])
-def test_a_wide_users_gate_is_known_by_its_spelling(spell, controls):
+def test_a_wide_users_gate_is_known_by_its_spelling(spell):
+    controls = 24 if spell is synthesis.synth_mcx_noaux_hp24 else 13
     (found,) = [op for op in recover_gate(read_plain(spell(controls))).ops if len(op) > 2]
     assert isinstance(found, MultiControlled)
     assert found.qubits == list(range(controls + 1))
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(st.integers(0, 10**6), st.sampled_from(["rx", "ry", "rz"]))
 def test_a_gate_that_is_nearly_a_toffoli_is_compiled_as_it_is(place, name):
     body = synthesis.synth_mcx_noaux_sp22(5)

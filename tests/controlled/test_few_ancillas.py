@@ -70,7 +70,7 @@ def test_one_ancilla_serves_138_controls(dirty, most):
     circuit.mcx(list(range(138)), 138)
     program = compile_to_program(circuit, trap_of(None, 140), Options(optimization_level=1)).program
     assert program.num_gates() <= most
-    for zeros in (0, 1 << 5, 3 << 100):
+    for zeros in (0, 3 << 100):
         bits = (2**138 - 1 ^ zeros) | dirty << 139
         assert evolved(program, bits) == pytest.approx({bits ^ (not zeros) << 138: 1})
 

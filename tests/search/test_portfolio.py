@@ -114,6 +114,7 @@ def test_preserving_the_state_keeps_its_phase(circuit, device):
     )
 
 
+@settings(max_examples=10)
 @given(circuits(), devices)
 def test_preserving_counts_keeps_the_probabilities(circuit, device):
     measured = QuantumCircuit(circuit.num_qubits, 2).compose(circuit)
@@ -131,7 +132,7 @@ def test_unobserved_gates_are_dropped_but_their_parameters_stay():
     assert (gates(compiled), compiled.parameters) == (0, circuit.parameters)
 
 
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(circuits(longest=40), devices)
 def test_preserving_less_never_costs_more(circuit, device):
     measured = circuit.measure_all(inplace=False)

@@ -75,6 +75,7 @@ FREE_ORDER_LOOKAHEAD = 256
 # Shares of that effort. More compiles these parts better, and each of them more slowly.
 BODY_EFFORT = 0.25
 TRIAL_EFFORT = 0.1
+STAIRCASE_EFFORT = 0.3
 # That of the searches which another objective adds to those for the fewest gates.
 PRICED_EFFORT = 0.4
 
@@ -175,7 +176,7 @@ PROOF_WORK = 4e8
 WIDEST_EXACT_LAYER = 12
 WIDEST_SOLVED_COMPONENT = 32
 # The rounds of column generation, and the flips that lead to each new column.
-COLUMN_ROUNDS = 2
+COLUMN_ROUNDS = 1
 COLUMN_FLIPS = 4
 # How a layer's time grows past its lower bound, with the logarithm of its ions.
 TIME_OVER_BOUND = 0.1

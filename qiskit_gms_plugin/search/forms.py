@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.program.ops import Program, inverted
 from qiskit_gms_plugin.program.rotations import (
     RotationSequence,
@@ -79,9 +81,10 @@ class Forms:
     @cached_property
     def shallower(self) -> Forms | None:
         """The forms after making long staircases shallow, if there are any."""
-        program = None if self.is_clifford else rewrite_staircases(self.sequence)
-        if program is None:
+        # Where a layer is many gates, more couplings in fewer layers gain nothing.
+        if self.is_clifford or not self.settings.trap.merges_freely:
             return None
-        return Forms(
-            program.then_permuted(self.program.permutation), self.settings, self._backwards
-        )
+        if (program := rewrite_staircases(self.sequence)) is None:
+            return None
+        settings = replace(self.settings, effort=self.settings.effort * tuning.STAIRCASE_EFFORT)
+        return Forms(program.then_permuted(self.program.permutation), settings, self._backwards)

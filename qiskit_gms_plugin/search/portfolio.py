@@ -56,25 +56,27 @@ class _Windows:
             yield from offer(joined, settings, merged=settings.trap.merges_freely, as_is=True)
 
 
-class _OnShallower:
-    """Runs another search on the program with its staircases shallow, if it has any."""
+class _EitherFrame:
+    """The Pauli frame with staircases made shallow, and then as they are unless that won by far."""
 
-    def __init__(self, factory: SearchFactory, forms: Forms, ranking: Ranking) -> None:
-        self._search = forms.shallower and factory(forms.shallower, ranking)
+    def __init__(self, forms: Forms, ranking: Ranking) -> None:
+        self._forms, self._ranking = forms, ranking
 
     def candidates(self, level: int) -> Candidates:
-        if self._search:
-            yield from self._search.candidates(level)
+        plain, before = PauliFrame(self._forms, self._ranking), self._ranking.price
+        if shallower := self._forms.shallower:
+            yield from PauliFrame(shallower, self._ranking).candidates(level)
+        # On a chain as it is, the frame runs two links in a gate at best.
+        if 2 * self._ranking.price >= before or not plain.meets_bound(self._ranking.price):
+            yield from plain.candidates(level)
 
-
-_SHALLOW_FRAME = partial(_OnShallower, PauliFrame)
 
 # For each strategy, the searches of levels 1, 2 and 3. A level starts from the one below it.
 STRATEGIES: dict[str, Sequence[Sequence[SearchFactory]]] = {
     "auto": (
         [Layering],
-        [CommutingPhases, _SHALLOW_FRAME, PauliFrame, Layering],
-        [_SHALLOW_FRAME, PauliFrame, Layering, _Windows, NumericalBlocks],
+        [CommutingPhases, _EitherFrame, Layering],
+        [_EitherFrame, Layering, _Windows, NumericalBlocks],
     ),
     "layering": ([Layering],) * 3,
     "pauli": ([PauliFrame],) * 3,
@@ -86,7 +88,7 @@ STRATEGIES: dict[str, Sequence[Sequence[SearchFactory]]] = {
 _PRICED: dict[str, Sequence[Sequence[SearchFactory]]] = {
     "auto": (
         [],
-        [partial(_OnShallower, SparseLayering), SparseLayering, PauliFrame],
+        [SparseLayering, PauliFrame],
         [PauliFrame, _Windows],
     ),
     "layering": ([], [SparseLayering], []),

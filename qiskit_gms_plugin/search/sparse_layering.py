@@ -24,11 +24,12 @@ class SparseLayering:
     def candidates(self, level: int) -> Candidates:
         """The programs, which are the same at every level."""
         settings = self._forms.settings
-        for program in self._programs():
-            yield from offer(program, settings, as_is=not settings.trap.merges_freely)
+        for forms in filter(None, (self._forms.shallower, self._forms)):
+            for program in self._programs(forms):
+                yield from offer(program, settings, as_is=not settings.trap.merges_freely)
 
-    def _programs(self) -> Iterator[Program]:
-        forms, settings = self._forms, self._forms.settings
+    def _programs(self, forms: Forms) -> Iterator[Program]:
+        settings = forms.settings
         if shorter := forms.resynthesised:
             yield shorter.program
         if not forms.is_clifford:

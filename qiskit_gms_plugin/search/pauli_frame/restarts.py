@@ -47,7 +47,7 @@ class PauliFrame:
             is_spent = (
                 run > bool(slack) and spent * (1 + 1 / run) > effort.greedy_work * settings.effort
             )
-            if is_spent and self._meets_bound(limit):
+            if is_spent and self.meets_bound(limit):
                 break
             if 0 < run < len(firsts):
                 (source, search), weights = searches[0], firsts[run]
@@ -67,7 +67,7 @@ class PauliFrame:
         if best is not None and price_decides:
             yield from _offer(*best)
 
-    def _meets_bound(self, price: float) -> bool:
+    def meets_bound(self, price: float) -> bool:
         """Whether a price is one that a run on the unchanged program is not sure to beat."""
         cost, forms = self._forms.settings.cost, self._forms
         bound = cost.trap.gate_bound(len(forms.pauli_form.paulis), forms.program.num_qubits)

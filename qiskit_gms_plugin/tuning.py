@@ -75,7 +75,6 @@ FREE_ORDER_LOOKAHEAD = 256
 # Shares of that effort. More compiles these parts better, and each of them more slowly.
 BODY_EFFORT = 0.25
 TRIAL_EFFORT = 0.1
-STAIRCASE_EFFORT = 0.3
 # That of the searches which another objective adds to those for the fewest gates.
 PRICED_EFFORT = 0.4
 

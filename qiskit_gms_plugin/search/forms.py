@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 
-from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.program.ops import Program, inverted
 from qiskit_gms_plugin.program.rotations import (
     RotationSequence,
@@ -86,5 +84,5 @@ class Forms:
             return None
         if (program := rewrite_staircases(self.sequence)) is None:
             return None
-        settings = replace(self.settings, effort=self.settings.effort * tuning.STAIRCASE_EFFORT)
-        return Forms(program.then_permuted(self.program.permutation), settings, self._backwards)
+        program = program.then_permuted(self.program.permutation)
+        return Forms(program, self.settings, self._backwards)

@@ -12,9 +12,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import linprog
 
 from qiskit_gms_plugin import tuning
 
@@ -81,7 +80,9 @@ def _all_signs(size: int) -> Reals:
 def _solve(products: Reals, wanted: Reals) -> scipy.optimize.OptimizeResult | None:
     method = "highs-ipm" if len(products) > 100 else "highs-ds"
     ones = np.ones(products.shape[1])
-    result = linprog(ones, A_eq=products, b_eq=wanted, method=method, options={"presolve": False})
+    result = scipy.optimize.linprog(
+        ones, A_eq=products, b_eq=wanted, method=method, options={"presolve": False}
+    )
     return result if result.status == 0 else None
 
 

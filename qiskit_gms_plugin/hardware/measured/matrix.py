@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import shortest_path
 
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.program.ops import Angles
@@ -79,7 +79,7 @@ class CouplingMatrix:
     @cached_property
     def routes(self) -> tuple[Reals, NDArray[np.intc]]:
         """The least sum of slowness between two ions, and the last ion but one on that way."""
-        lengths, previous = shortest_path(
+        lengths, previous = scipy.sparse.csgraph.shortest_path(
             np.where(self.rates, self.slowness, 0.0), return_predecessors=True
         )
         return lengths, previous

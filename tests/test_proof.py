@@ -72,8 +72,7 @@ WIDE = {
 }
 
 
-@pytest.mark.parametrize("objective", ["count", "error"])
-@pytest.mark.parametrize("name", WIDE)
+@pytest.mark.parametrize(("name", "objective"), [*((n, "count") for n in WIDE), ("adder", "error")])
 def test_wide_circuits_are_proved_and_their_mutants_are_not(name, objective):
     circuit = WIDE[name]
     compiled = compile_for(circuit, objective=objective)

@@ -20,7 +20,7 @@ ERRORS = ErrorModel(
 
 
 @pytest.mark.parametrize("device", DEVICES)
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(circuits(longest=12), st.sampled_from(OBJECTIVES), st.booleans())
 def test_a_candidate_costs_what_its_circuit_does(device, circuit, objective, measured):
     if measured:

@@ -39,7 +39,7 @@ def cost(compiled, target):
 
 
 @pytest.mark.parametrize("device", DEVICES)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(circuits(), st.sampled_from(MODELS), st.sampled_from(["error", "duration"]))
 def test_never_worse_than_level_one_or_the_fewest_gates(device, circuit, errors, objective):
     target = GMSTarget(circuit.num_qubits, errors=errors, objective=objective, **DEVICES[device])

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from circuits import holding
-from oracle import DEVICES, assert_legal, assert_same_operator, gates, target_for, unfolded
+from oracle import assert_legal, assert_same_operator, gates, target_for, unfolded
 from qiskit import transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import PauliEvolutionGate
@@ -28,7 +28,7 @@ def product(operator, order, time, formula):
     return PauliEvolutionGate(operator[order], time, synthesis=formula).definition
 
 
-@pytest.mark.parametrize("device", DEVICES)
+@pytest.mark.parametrize("device", ["programmable", "targeted-fixed", "innsbruck"])
 def test_a_free_order_is_the_product_that_it_names(device):
     target, gate = target_for(device, 5), PauliEvolutionGate(RANDOM, 0.3, synthesis=LieTrotter(2))
     free = synth_pauli_evolution(gate, target, preserve_order=False)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2, su2
+from qiskit_gms_plugin.algebra.pauli import z_signs
 from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Coupling, Local, Program, as_dict
 
@@ -82,12 +83,13 @@ def _guess(program: Program) -> ControlledForm | None:
 
 
 def _columns(program: Program, inputs: list[int]) -> States:
-    return _evolved(np.eye(1 << program.num_qubits, dtype=complex)[:, inputs], program)
+    states = np.equal.outer(np.arange(1 << program.num_qubits), inputs)
+    return _evolved(states.astype(complex), program)
 
 
 def _evolved(states: States, program: Program) -> States:
     width = program.num_qubits
-    signs = 1 - 2 * (np.arange(1 << width) >> np.arange(width)[:, None] & 1)
+    signs = z_signs(width)
     owed: dict[int, su2.Gate] = {}
     for op in program.ops:
         if type(op) is Local:

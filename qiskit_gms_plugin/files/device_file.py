@@ -65,14 +65,11 @@ def load_target(path: str | os.PathLike[str]) -> GMSTarget:
         if "coupling_matrix" in table:
             size = TrapOptions(table["num_qubits"]).num_qubits
             table["coupling_matrix"] = _couplings(table["coupling_matrix"], size, Path(name).parent)
+        return GMSTarget(**table, errors=ErrorModel(**errors))
     except FileFormatError:
         raise
     except OSError as error:
         raise fault("coupling_matrix", f"cannot read {error.filename}: {error.strerror}") from error
-    except (TypeError, ValueError) as error:
-        raise fault(re.split(r"\W", str(error))[0], str(error)) from error
-    try:
-        return GMSTarget(**table, errors=ErrorModel(**errors))
     except (TypeError, ValueError) as error:
         raise fault(re.split(r"\W", str(error))[0], str(error)) from error
 

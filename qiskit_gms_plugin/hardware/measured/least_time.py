@@ -16,6 +16,7 @@ import scipy
 from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.algebra.pauli import z_signs
 
 Reals = NDArray[np.float64]
 
@@ -51,7 +52,7 @@ def _solved(time_bytes: bytes, matter_bytes: bytes, size: int) -> Pulses:
     if np.abs(guess[rows] * guess[columns] - wanted).max() < _RESIDUE:
         return Pulses(guess[None], np.array([scale]))
     signs = (
-        _all_signs(size)
+        z_signs(size).T[: 1 << size - 1]
         if size <= tuning.WIDEST_EXACT_LAYER
         else _generated(times / scale, rows, columns)
     )
@@ -71,10 +72,6 @@ def _solved(time_bytes: bytes, matter_bytes: bytes, size: int) -> Pulses:
         if (lengths[used] + step > 0).all():
             lengths[used] += step
     raise ArithmeticError("The linear program for a layer of couplings did not converge.")
-
-
-def _all_signs(size: int) -> Reals:
-    return 1.0 - 2 * (np.arange(1 << size - 1)[:, None] >> np.arange(size) & 1)
 
 
 def _solve(products: Reals, wanted: Reals) -> scipy.optimize.OptimizeResult | None:

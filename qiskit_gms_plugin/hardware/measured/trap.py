@@ -10,6 +10,7 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ class MeasuredTrap(BaseTrap):
     def matrix(self) -> CouplingMatrix:
         return self.errors.matrix
 
-    @property
+    @cached_property
     def slowness(self) -> Reals:
         return np.minimum(self.matrix.slowness, tuning.BRIDGE_COST * self.matrix.routes[0])
 
@@ -79,7 +80,8 @@ class MeasuredTrap(BaseTrap):
             return f"acts on {len(ions)} qubits, but must act on all {self.num_qubits}"
         if not all(isinstance(angle, float) for angle in angles.values()):
             return "has unbound angles, which cannot be held to the trap's couplings"
-        given, rates = np.zeros((len(ions), len(ions))), np.triu(self.matrix.among(ions).rates)
+        rates = np.triu(self.matrix.rates[np.ix_(ions, ions)])
+        given = np.zeros_like(rates)
         for key, angle in as_dict(angles).items():
             given[key] = angle
         time = max((given * rates).sum() / ((rates**2).sum() or 1.0), 0.0)

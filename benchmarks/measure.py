@@ -9,7 +9,13 @@ from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit, transpile
 
-from qiskit_gms_plugin import CountGMSResources, GMSTarget, generate_gms_pass_manager, load_circuit
+from qiskit_gms_plugin import (
+    CountGMSResources,
+    GMSTarget,
+    generate_gms_pass_manager,
+    load_circuit,
+    power_law_couplings,
+)
 
 DEVICES: dict[str, dict[str, Any]] = {
     "programmable": {},
@@ -27,10 +33,19 @@ class Result(NamedTuple):
     seconds: float
 
 
+def target_for(device: str, width: int) -> GMSTarget:
+    """One of ``DEVICES``, or a ``"chain"`` whose couplings fall off as 1 / distance."""
+    if device == "chain":
+        return GMSTarget(
+            width, addressing="untargeted", coupling_matrix=power_law_couplings(width, 1)
+        )
+    return GMSTarget(width, **DEVICES[device])
+
+
 def compiled(
     circuit: QuantumCircuit, device: str, level: int = 2, spare: int = 0, **options: Any
 ) -> QuantumCircuit:
-    target = GMSTarget(circuit.num_qubits + spare, **DEVICES[device])
+    target = target_for(device, circuit.num_qubits + spare)
     return generate_gms_pass_manager(target, level, seed_transpiler=1, **options).run(circuit)
 
 

@@ -7,6 +7,11 @@ MAX_CLBITS = 1_000_000
 MAX_GATES = 10_000_000
 MAX_NESTING = 100
 
+WIDEST_SIMULATED = 20
+"""A wider circuit is verified by proof, and may have a certificate for that in its metadata."""
+
+CERTIFICATE = "gms_certificate"
+
 
 def require_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
     """Raise ``ValueError``, naming the option and its choices, unless the value is one of them."""

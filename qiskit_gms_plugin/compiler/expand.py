@@ -6,8 +6,10 @@ all of them are searched.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -24,14 +26,19 @@ from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.layers import merge_into_layers
+from qiskit_gms_plugin.program.lemmas import lemma, without_lemmas
 from qiskit_gms_plugin.program.ops import Adder, MultiControlled, Program
 
 
 class Expansion(NamedTuple):
-    """A program of local gates, couplings and fences, and the classical bits that it adds."""
+    """A program of local gates, couplings and fences, and the classical bits that it adds.
+
+    ``stages`` are the earlier programs that a proof could not do without.
+    """
 
     program: Program
     clbits: Sequence[Clbit] = ()
+    stages: Sequence[Program] = ()
 
 
 class Ancillas(NamedTuple):
@@ -102,7 +109,8 @@ class _Expander:
     def expansion(self) -> Expansion:
         self._write(self._program, range(self._program.num_qubits))
         self._builder.num_qubits = max([self._program.num_qubits - 1, *self._clocks]) + 1
-        return Expansion(self._builder.build(), list(self._clbits.values()))
+        program = without_lemmas(stage := self._builder.build())
+        return Expansion(program, list(self._clbits.values()), [stage] * (program is not stage))
 
     def _write(self, program: Program, wires: Sequence[int]) -> None:
         placed = Builder(self._builder.num_qubits)
@@ -169,8 +177,13 @@ class _Expander:
         builder.local(target, su2.inverse(op.basis))
         for qubit in opened:
             builder.x(qubit)
-        for recipe, data, pool, angle in jobs:
-            recipe.write(builder, data, self._borrow(data, pool, recipe.ancillas), angle)
+        lent = [self._borrow(job.data, job.pool, job.recipe.ancillas) for job in jobs]
+        clean = sorted(set(self._clean).intersection(itertools.chain(*lent)))
+        claim = lemma(builder, op.qubits, op.low, op.high, clean)
+        # A recipe that measures is no product of gates.
+        with nullcontext(builder) if self._adaptive else claim as own:
+            for job, ancillas in zip(jobs, lent, strict=True):
+                job.recipe.write(own, job.data, ancillas, job.angle)
         for qubit in opened:
             builder.x(qubit)
         builder.local(target, op.basis)
@@ -197,7 +210,7 @@ def _price(recipe: Recipe, size: int, cost: CostModel) -> float:
     width = size + recipe.ancillas
     builder = Builder(cost.trap.width_for(width))
     recipe.write(builder, range(size), range(size, width), math.pi)
-    program = builder.build()
+    program = without_lemmas(builder.build())
     layers = merge_into_layers(program) if cost.trap.merges_freely else program
     return sum(cost.cheapest_form(op.angles)[0] for op in layers.couplings)
 

@@ -23,8 +23,9 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CircuitTooWideForTarget
 
-from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin import checks, tuning
 from qiskit_gms_plugin.compiler.binding import with_bindable_couplings
+from qiskit_gms_plugin.compiler.certificate import certificate
 from qiskit_gms_plugin.compiler.emit import emit
 from qiskit_gms_plugin.compiler.expand import Ancillas, Expansion, expansions
 from qiskit_gms_plugin.compiler.limits import check_limits
@@ -85,18 +86,23 @@ def compile_circuit(
         )
     with _collector_paused():
         if place and trap.slowness is not None and options.optimization_level:
-            ions, (program, clbits) = best_placed(
+            ions, (program, clbits, stages) = best_placed(
                 partial(compile_to_program, circuit, options=options, clean=clean), trap, options
             )
             trap = trap.on_ions(ions)
         else:
-            ions, (program, clbits) = None, compile_to_program(circuit, trap, options, clean)
+            ions = None
+            program, clbits, stages = compile_to_program(circuit, trap, options, clean)
         dag = circuit_to_dag(circuit.copy_empty_like())
         if extra := program.num_qubits - circuit.num_qubits:
             dag.add_qreg(QuantumRegister(extra, _unused_name("ancilla", dag)))
         if clbits:
             dag.add_creg(ClassicalRegister(name=_unused_name("gms_feed_forward", dag), bits=clbits))
         emit(trap.to_native(program), dag, set(circuit.parameters), ions=ions)
+        if stages and program.num_qubits > checks.WIDEST_SIMULATED:
+            starts = ions or range(program.num_qubits)
+            if text := certificate(stages, starts, [starts[wire] for wire in program.wires]):
+                dag.metadata = {**dag.metadata, checks.CERTIFICATE: text}
     return Compiled(dag, program.permutation, ions if ions != sorted(ions or ()) else None)
 
 
@@ -156,9 +162,10 @@ class _Path:
 
         def prepared(expansion: Expansion) -> Expansion:
             program = self._with_fences_ready(expansion.program, inner, bodies)
-            return expansion._replace(
-                program=without_unobserved(program) if only_counts else program
-            )
+            if not only_counts:
+                return expansion._replace(program=program)
+            stages = [*expansion.stages, without_unobserved(expansion.program)]
+            return expansion._replace(program=without_unobserved(program), stages=stages)
 
         # Under any objective, the expansion that would be taken for the fewest gates competes.
         terms = [settings.for_count, *[settings] * settings.weighs_edges]

@@ -15,6 +15,7 @@ from qiskit_gms_plugin.algebra.pauli import X, Z
 from qiskit_gms_plugin.dense.phase_polynomial import write_phase_polynomial
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.lemmas import lemma
 from qiskit_gms_plugin.program.ops import Angles, Cliques, Program, coupled_qubits, inverted, pair
 
 Writer = Callable[[Builder, Sequence[int], Sequence[int], Angle], None]
@@ -140,7 +141,8 @@ def by_weight(
     count = weight_bits(len(data))
     step = weight_step(builder.num_qubits, data, ancillas[:count], star)
     builder.extend(step)
-    inner(builder, ancillas[:count], ancillas[count:], angle)
+    with lemma(builder, ancillas[:count], 0.0, angle, ancillas[count:]) as own:
+        inner(own, ancillas[:count], ancillas[count:], angle)
     builder.extend(inverted(step))
 
 
@@ -199,7 +201,9 @@ def by_groups(
     for index, target in enumerate(ands):
         step.h(target)
         members = [*data[index * group : (index + 1) * group], target]
-        each(step, members, helpers[index * helpers_each :], math.pi)
+        lent = helpers[index * helpers_each :]
+        with lemma(step, members, 0.0, math.pi, lent) as own:
+            each(own, members, lent, math.pi)
         step.h(target)
     program = step.build()
     builder.extend(program)

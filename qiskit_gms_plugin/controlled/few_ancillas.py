@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Z
 from qiskit_gms_plugin.controlled.constructions import (
     Star,
@@ -21,6 +22,7 @@ from qiskit_gms_plugin.controlled.constructions import (
 )
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.lemmas import lemma
 from qiskit_gms_plugin.program.ops import Pair, Program, inverted, pair
 
 # An angle that has been halved this often is lost in the rounding of the others.
@@ -88,16 +90,24 @@ class Recording(NamedTuple):
     ) -> None:
         """The phase pi, with one ancilla in any state: of two tries, one fires if it is toggled."""
         toggle = self._toggle(builder.num_qubits, data[: self.group], ancillas[0], closed=True)
-        for step in (toggle, inverted(toggle)):
-            builder.extend(step)
-            self._rest(builder, data, ancillas, angle)
+        with lemma(builder, data, 0.0, angle, ones=data[: self.group]) as own:
+            for step in (toggle, inverted(toggle)):
+                own.extend(step)
+                self._rest(own, data, ancillas, angle)
 
     def _toggle(self, width: int, controls: Sequence[int], ancilla: int, closed: bool) -> Program:
         builder = Builder(width)
         builder.h(ancilla)
-        controlled_rz(self.echo_star, builder, [*controls, ancilla], (), math.pi, closed)
+        if closed:
+            self._rotate(builder, [*controls, ancilla], math.pi)
+        else:
+            controlled_rz(self.echo_star, builder, [*controls, ancilla], (), math.pi, closed=False)
         builder.h(ancilla)
         return builder.build()
+
+    def _rotate(self, builder: Builder, data: Sequence[int], angle: Angle) -> None:
+        with lemma(builder, data, -angle / 2, angle / 2) as own:
+            controlled_rz(self.echo_star, own, data, (), angle)
 
     def _rest(
         self, builder: Builder, data: Sequence[int], ancillas: Sequence[int], angle: Angle
@@ -115,9 +125,10 @@ class Recording(NamedTuple):
             tested += bits
         builder.extend(record := steps.build())
         if self.final is None:
-            controlled_rz(self.echo_star, builder, [*tested, *waiting, known[0]], (), 2 * angle)
+            self._rotate(builder, [*tested, *waiting, known[0]], 2 * angle)
         else:
-            self.final(builder, [*tested, *waiting], ancillas[self.seeds :], angle)
+            with lemma(builder, [*tested, *waiting], 0.0, angle, ancillas[self.seeds :]) as own:
+                self.final(own, [*tested, *waiting], ancillas[self.seeds :], angle)
         builder.extend(inverted(record))
 
 
@@ -157,14 +168,16 @@ def _increment(width: int, carry: Pair, number: Sequence[int]) -> Program:
 def _rotate_if_both(builder: Builder, controls: Pair, target: int, axis: int, angle: Angle) -> None:
     """The controls keep the axis Z throughout, so that these layers can merge with others."""
     edges = [pair(control, target) for control in controls]
-    axes = dict.fromkeys(controls, Z)
-    builder.rotate(target, axis, angle / 4)
-    builder.couple(dict.fromkeys(edges, -angle / 4), axes | {target: axis})
-    # Two quarter turns about another axis make a half turn just if the controls are equal.
-    axes[target] = X if axis == Z else Z
-    builder.couple(dict.fromkeys(edges, HALF_PI), axes)
-    builder.rotate(target, axis, -angle / 4)
-    builder.couple(dict.fromkeys(edges, -HALF_PI), axes)
+    builder.local(target, su2.TO_Z[axis])
+    with lemma(builder, [*controls, target], -angle / 2, angle / 2) as own:
+        own.rotate(target, Z, angle / 4)
+        own.couple(dict.fromkeys(edges, -angle / 4))
+        # Two quarter turns about another axis make a half turn just if the controls are equal.
+        axes = dict.fromkeys(controls, Z) | {target: X}
+        own.couple(dict.fromkeys(edges, HALF_PI), axes)
+        own.rotate(target, Z, -angle / 4)
+        own.couple(dict.fromkeys(edges, -HALF_PI), axes)
+    builder.local(target, su2.FROM_Z[axis])
 
 
 def _weights(size: int) -> list[tuple[int, float]]:

@@ -127,8 +127,28 @@ class Adder(NamedTuple):
     qubits: Sequence[int]
 
 
-Op = Local | UnboundZ | Coupling | Fence | WideGate | MultiControlled | Adder
-"""The last three occur only before a program is expanded."""
+class Lemma(NamedTuple):
+    """A ``body`` that is ``diag(exp(i * low), exp(i * high))`` on the last of ``data``.
+
+    It acts if the other data are all one. Lemmas are never relabelled.
+
+    Attributes:
+        qubits: All that the body acts on.
+        clean: Ancillas that must be zero.
+        ones: Data that, unless they are all one, leave the body to cancel itself.
+    """
+
+    qubits: Sequence[int]
+    data: Sequence[int]
+    low: Angle
+    high: Angle
+    body: Program
+    clean: Sequence[int]
+    ones: Sequence[int]
+
+
+Op = Local | UnboundZ | Coupling | Fence | WideGate | MultiControlled | Adder | Lemma
+"""The last four occur only until a program is expanded."""
 
 _ON_ONE_QUBIT = Local, UnboundZ
 
@@ -200,6 +220,8 @@ def inverted(program: Program) -> Program:
             ops.append(Local(op.qubit, su2.inverse(op.gate)))
         elif isinstance(op, UnboundZ):
             ops.append(UnboundZ(op.qubit, -op.angle))
+        elif isinstance(op, Lemma):
+            ops.append(op._replace(low=-op.low, high=-op.high, body=inverted(op.body)))
         elif not isinstance(op, Coupling):
             raise ValueError("Only an expanded program without fences has an inverse.")
         elif isinstance(op.angles, Cliques):

@@ -9,7 +9,6 @@ from qiskit_aer import AerSimulator
 
 from qiskit_gms_plugin.verification.problem import Problem
 
-WIDEST = 20
 _PHASE_TOLERANCE = 1e-4
 
 

@@ -23,6 +23,9 @@ class Problem(NamedTuple):
         measured: The qubit that each classical bit finally reads, in each circuit. A qubit ``q``
             whose result is overwritten is under the bit ``-1 - q``.
         only_counts: Whether nothing but the measured results matters.
+        values: The value that each parameter was given, by its name.
+        starts: The wire that each of the compiled circuit's own qubits starts as.
+        ends: The wire that it ends as.
     """
 
     original: QuantumCircuit
@@ -30,6 +33,9 @@ class Problem(NamedTuple):
     free: int
     measured: tuple[dict[int, int], dict[int, int]]
     only_counts: bool
+    values: dict[str, float]
+    starts: list[int]
+    ends: list[int]
 
     @property
     def measured_qubits(self) -> list[int]:
@@ -64,9 +70,17 @@ class Assumptions(NamedTuple):
     zeros: Collection[int] = ()
 
 
-def in_known_gates(circuit: QuantumCircuit) -> QuantumCircuit:
-    """A copy with its boxes opened, and all gates but standard ones and ours expanded."""
-    return expanded(circuit, _is_known, open_boxes=True)
+def in_known_gates(circuit: QuantumCircuit, keep_wide: bool = False) -> QuantumCircuit:
+    """A copy with its boxes opened, and all gates but standard ones and ours expanded.
+
+    With ``keep_wide``, so are none on more than three qubits, which may be multiply controlled.
+    """
+
+    def keep(operation: Operation) -> bool:
+        is_wide = operation.num_qubits > 3 and not operation.num_clbits
+        return _is_known(operation) or (keep_wide and is_wide)
+
+    return expanded(circuit, keep, open_boxes=True)
 
 
 def _is_known(operation: Operation) -> bool:
@@ -92,24 +106,33 @@ def pose(
     order = np.argsort([*free, *sorted(set(range(width)).difference(free))]).tolist()
     parts = []
     for circuit, undo_layout in ((original, has_layout), (compiled, True)):
-        plain, measured = _on_own_wires(circuit, order, undo_layout)
+        starts, ends = _wires(circuit, order, undo_layout)
+        plain, measured = _on_own_wires(circuit, width, starts, ends)
         if plain.parameters:
             plain = bound_copy(plain, {p: values[p.name] for p in plain.parameters})
         parts.append((plain, {c: q for c, q in measured.items() if c >= 0 or preserve != "counts"}))
     size = len(free) if preserve == "unitary" else 0
-    return Problem(parts[0][0], parts[1][0], size, (parts[0][1], parts[1][1]), preserve == "counts")
+    circuits, results = (parts[0][0], parts[1][0]), (parts[0][1], parts[1][1])
+    return Problem(*circuits, size, results, preserve == "counts", values, starts, ends)
 
 
-def _on_own_wires(
+def _wires(
     circuit: QuantumCircuit, order: Sequence[int], undo_layout: bool
-) -> tuple[QuantumCircuit, dict[int, int]]:
-    """The circuit with source qubit ``k`` on wire ``order[k]``, and its final measurements."""
+) -> tuple[list[int], list[int]]:
+    """What each qubit starts and ends as, if source qubit ``k`` is the wire ``order[k]``."""
     starts = ends = list(range(circuit.num_qubits))
     if undo_layout and circuit.layout is not None:
         starts = circuit.layout.initial_index_layout()
         ends = circuit.layout.final_index_layout(filter_ancillas=False)
-    wire_of = {circuit.qubits[physical]: order[qubit] for qubit, physical in enumerate(starts)}
-    holder = {circuit.qubits[physical]: order[qubit] for qubit, physical in enumerate(ends)}
+    return [order[k] for k in np.argsort(starts)], [order[k] for k in np.argsort(ends)]
+
+
+def _on_own_wires(
+    circuit: QuantumCircuit, width: int, starts: Sequence[int], ends: Sequence[int]
+) -> tuple[QuantumCircuit, dict[int, int]]:
+    """The circuit with each qubit on the wire that it starts as, and its final measurements."""
+    wire_of = dict(zip(circuit.qubits, starts, strict=True))
+    holder = dict(zip(circuit.qubits, ends, strict=True))
 
     measured: dict[int, int] = {}
     body = []
@@ -122,7 +145,7 @@ def _on_own_wires(
             busy.update(item.qubits, item.clbits, circuit.clbits if item.is_control_flow() else ())
             body.append(item)
 
-    plain = QuantumCircuit(len(order), global_phase=circuit.global_phase)
+    plain = QuantumCircuit(width, global_phase=circuit.global_phase)
     plain.add_bits(circuit.clbits)
     for register in circuit.cregs:
         plain.add_register(register)
@@ -130,7 +153,7 @@ def _on_own_wires(
         plain.append(
             item.operation, [wire_of[qubit] for qubit in item.qubits], item.clbits, copy=False
         )
-    where = list(range(len(order)))
+    where = list(range(width))
     for bit, qubit in holder.items():
         where[qubit] = wire_of[bit]
     for qubit in range(len(where)):

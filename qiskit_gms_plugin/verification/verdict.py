@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError
-from qiskit_gms_plugin.checks import require_choice
+from qiskit_gms_plugin.checks import CERTIFICATE, WIDEST_SIMULATED, require_choice
 from qiskit_gms_plugin.extras import install_command
 from qiskit_gms_plugin.verification import by_branches, by_qcec, by_rotations, by_state, by_tableau
 from qiskit_gms_plugin.verification.problem import Assumptions, Problem, in_known_gates, pose
 from qiskit_gms_plugin.verification.qiskit_ancillas import qubits_taken_for_zero
+from qiskit_gms_plugin.verification.readings import Reading, readings_of
 
 
 @dataclass(frozen=True)
@@ -75,13 +78,17 @@ def verify(
     if original.num_vars or compiled.num_vars:
         return Verdict("undecided", "structure", "no method follows classical variables")
     circuits = in_known_gates(original), in_known_gates(compiled)
+    certificate = compiled.metadata.get(CERTIFICATE)
 
     def under(assumptions: Assumptions) -> Verdict:
         rng = np.random.default_rng(seed)
         count = original.num_parameters + compiled.num_parameters
         for sign in (1, -1) if count else (1,):
-            problem = pose(*circuits, assumptions, sign * rng.uniform(0.1, 3.0, count))
-            if not (verdict := _decide(problem, method, tolerance, time_limit, rng)):
+            draws = sign * rng.uniform(0.1, 3.0, count)
+            pose_for = partial(pose, compiled=circuits[1], assumptions=assumptions, draws=draws)
+            problem = pose_for(circuits[0])
+            readings = partial(readings_of, original, problem, certificate, pose_for)
+            if not (verdict := _decide(problem, readings, method, tolerance, time_limit, rng)):
                 break
         return verdict
 
@@ -103,11 +110,16 @@ def verify(
 
 
 def _decide(
-    problem: Problem, method: str, tolerance: float, time_limit: float, rng: np.random.Generator
+    problem: Problem,
+    readings: Callable[[], list[Reading]],
+    method: str,
+    tolerance: float,
+    time_limit: float,
+    rng: np.random.Generator,
 ) -> Verdict:
     if opaque := problem.opaque_gates:
         return Verdict("undecided", "structure", f"{opaque[0]!r} has no definition")
-    narrow = problem.compiled.num_qubits <= by_state.WIDEST
+    narrow = problem.compiled.num_qubits <= WIDEST_SIMULATED
     is_dynamic = problem.is_dynamic or problem.measured[0] != problem.measured[1]
     # A method that does not apply leaves the problem to the rotations.
     with suppress(by_branches.TooHardError, NotCliffordError):
@@ -118,7 +130,7 @@ def _decide(
         if method == "auto" and not is_dynamic:
             return _decided("tableau", by_tableau.difference(problem, tolerance))
     deadline = time.monotonic() + time_limit
-    outcome, detail, _ = by_rotations.compare(problem, tolerance, time_limit)
+    outcome, detail, _ = by_rotations.compare(readings(), tolerance, time_limit)
     if outcome != "undecided" or is_dynamic or method != "auto":
         return Verdict(outcome, "rotations", detail)
     verdict = _by_qcec(problem, max(deadline - time.monotonic(), 0.0))

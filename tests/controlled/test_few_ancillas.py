@@ -18,6 +18,7 @@ from qiskit_gms_plugin.controlled.few_ancillas import Recording
 from qiskit_gms_plugin.controlled.recipes import Toolkit, recipes
 from qiskit_gms_plugin.device.target import trap_of
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.lemmas import without_lemmas
 from qiskit_gms_plugin.program.ops import Local
 
 
@@ -34,7 +35,9 @@ def test_a_recording_is_the_phase(device, group, seeds, bits, kind):
     state = random_statevector(2**11, seed=1)
     if kind == "clean":
         state = type(state)(np.where(np.arange(2**11) < 2**size, state.data, 0))
-    circuit = unfolded(native_to_circuit(trap_of(None, 11).to_native(builder.build())))
+    circuit = unfolded(
+        native_to_circuit(trap_of(None, 11).to_native(without_lemmas(builder.build())))
+    )
     expected = state.data * np.exp(1j * angle * (np.arange(2**11) % 2**size == 2**size - 1))
     np.testing.assert_allclose(state.evolve(circuit).data, expected, atol=1e-9)
 

@@ -72,7 +72,17 @@ def _may_jump(item: CircuitInstruction) -> bool:
     return item.name in _JUMPS or any(_may_jump(inner) for b in blocks for inner in b.data)
 
 
-def orders_by_bit(fences: Sequence[tuple[int, Fence]]) -> dict[Clbit | None, list[int]]:
+def require_same_order(
+    source: Sequence[Fence], partners: Sequence[Fence], compiled: Sequence[Step]
+) -> None:
+    """Raise ``UnreadableError`` unless the partners use each bit in the order of the source."""
+    places = {id(partner): place for place, partner in enumerate(partners)}
+    later = [(places[id(step)], step) for step in compiled if isinstance(step, Fence)]
+    if _orders_by_bit(list(enumerate(source))) != _orders_by_bit(later):
+        raise UnreadableError("its classical bits are used in another order")
+
+
+def _orders_by_bit(fences: Sequence[tuple[int, Fence]]) -> dict[Clbit | None, list[int]]:
     """For each classical bit, the numbers of the fences that use it. A jump comes under all."""
     orders: dict[Clbit | None, list[int]] = defaultdict(list)
     used = {number: {*f.item.clbits, *_read_bits(signature(f.item)[2])} for number, f in fences}
@@ -96,3 +106,10 @@ def bodies(item: CircuitInstruction, value: float) -> list[QuantumCircuit]:
     if isinstance(item.operation, ForLoopOp) and item.operation.params[1] in blocks[0].parameters:
         return [bound_copy(blocks[0], {item.operation.params[1]: value})]
     return blocks
+
+
+def rounds(item: CircuitInstruction) -> int:
+    """How often a fence may run a body. No bound holds for ``while``, which counts as 100."""
+    if isinstance(item.operation, ForLoopOp):
+        return len(item.operation.params[0])
+    return 100 if item.name == "while_loop" else 1

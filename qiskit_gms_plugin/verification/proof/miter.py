@@ -11,17 +11,18 @@ import numpy as np
 from qiskit_gms_plugin.verification.proof.diagonal import as_clifford
 from qiskit_gms_plugin.verification.proof.product import Mark, Product
 from qiskit_gms_plugin.verification.proof.steps import (
+    HADAMARD,
+    IDENTITY,
+    Controlled,
     Couplings,
     Fence,
     Step,
     Swap,
     Turn,
     in_blocks,
+    is_phase,
 )
 
-# In this basis X is diagonal, and a rotation about Z is one about X.
-_H = np.array([[1, 1], [1, -1]], complex) / math.sqrt(2)
-_IDENTITY = np.eye(2, dtype=complex)
 _EXACT = 1e-12
 # What is left in the end may be rounded up to this. Like all rounding, it counts as error.
 _LARGEST_RESIDUE = 1e-5
@@ -38,7 +39,7 @@ def cancelled(
     Args:
         first: The compiled circuit or its inverse.
         second: The source's inverse, or the source. Its blocks show where to multiply out.
-        numbers: By the identity of each fence, its number: negative in the source.
+        numbers: By the identity of each marked step, its number: negative in the source.
         product: An empty product to fill.
     """
     feeder = _Feeder(product, numbers)
@@ -84,7 +85,7 @@ class _Feeder:
 
     def __init__(self, product: Product, numbers: Mapping[int, int]) -> None:
         self._product, self._numbers = product, numbers
-        self._owed = [_IDENTITY] * (len(product.tableau.rows) // 2)
+        self._owed = [IDENTITY] * (len(product.tableau.rows) // 2)
         self._open: dict[int, dict[int, float]] = {}
 
     def feed(self, step: Step) -> None:
@@ -121,7 +122,7 @@ class _Feeder:
 
     def _align(self, qubit: int) -> int:
         """Leave a qubit owing only what keeps its axis X, and say whether that reverses it."""
-        (a, b), (c, _) = (_H @ self._owed[qubit] @ _H).tolist()
+        (a, b), (c, _) = (HADAMARD @ self._owed[qubit] @ HADAMARD).tolist()
         if min(abs(a), abs(c)) < _EXACT:
             self._product.error += 2 * min(abs(a), abs(c))
             return 1 if abs(c) < _EXACT else -1
@@ -130,27 +131,32 @@ class _Feeder:
         self._product.rotate(1 << qubit, 0, first)
         self._product.rotate(0, 1 << qubit, tilt)
         last = cmath.phase(1j * c / a)
-        self._owed[qubit] = _H @ np.diag([1, cmath.exp(1j * last)]) @ _H
+        self._owed[qubit] = HADAMARD @ np.diag([1, cmath.exp(1j * last)]) @ HADAMARD
         return 1
 
     def settle(self, qubit: int) -> None:
         """Feed all that a qubit owes."""
         sign = self._align(qubit)
         self._couple(qubit)
-        (a, b), (c, d) = (_H @ self._owed[qubit] @ _H).tolist()
+        (a, b), (c, d) = (HADAMARD @ self._owed[qubit] @ HADAMARD).tolist()
         if sign < 0:
             self._product.rotate(0, 1 << qubit, math.pi)
         self._product.rotate(1 << qubit, 0, cmath.phase(d / a if sign > 0 else c / b))
-        self._owed[qubit] = _IDENTITY
+        self._owed[qubit] = IDENTITY
 
-    def _mark(self, fence: Fence) -> None:
-        number = self._numbers[id(fence)]
+    def _mark(self, step: Controlled | Fence) -> None:
+        number = self._numbers[id(step)]
         parts: list[tuple[int, int, Hashable]] = []
-        for place, qubit in enumerate(fence.qubits):
+        for place, qubit in enumerate(step.qubits):
             self.settle(qubit)
-            parts.append((0, 1 << qubit, (fence.item.name, place, "Z")))
-            if fence.item.name != "measure":
-                parts.append((1 << qubit, 0, (fence.item.name, place, "X")))
+            if isinstance(step, Controlled):
+                # Controls may change places, and so may the target of a mere phase.
+                is_target = qubit == step.qubits[-1] and not is_phase(step)
+                parts.append((0, 1 << qubit, (len(step.qubits), round(step.high, 4), is_target)))
+                continue
+            parts.append((0, 1 << qubit, (step.name, place, "Z")))
+            if step.name != "measure":
+                parts.append((1 << qubit, 0, (step.name, place, "X")))
         # One circuit runs backwards. Which does not matter, since only operators are compared.
         for x, z, part in parts[:: 1 if number > 0 else -1]:
             self._product.rotate(x, z, math.copysign(1.0, number), Mark(number, part))

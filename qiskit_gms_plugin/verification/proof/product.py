@@ -45,6 +45,7 @@ class Product:
         num_qubits: Its width.
         noise: An angle this near to a Clifford one is rounded.
         deadline: When to raise ``TimeoutError``, by ``time.monotonic``.
+        zeros: The mask of the qubits that start in zero. What is then only a phase is dropped.
 
     Attributes:
         error: The sum of the angles that were rounded, which bounds twice the distance in norm.
@@ -52,13 +53,13 @@ class Product:
         clusters: Whether to multiply out small clusters, beyond merging rotations that meet.
     """
 
-    def __init__(self, num_qubits: int, noise: float, deadline: float) -> None:
+    def __init__(self, num_qubits: int, noise: float, deadline: float, zeros: int = 0) -> None:
         self.rotations: list[Rotation] = []
         self.tableau = InverseTableau(num_qubits)
         self.error = 0.0
         self.partners: dict[int, int] = {}
         self.clusters = False
-        self.noise, self._deadline = noise, deadline
+        self.noise, self._deadline, self._zeros = noise, deadline, zeros
         self._present: Counter[Pauli] = Counter()
         # The rotations that are still to join, the first of them last.
         self._waiting: list[Rotation] = []
@@ -97,11 +98,16 @@ class Product:
             x, z, angle, mark = new = self._waiting.pop()
             if not mark and (turns := self._turns(angle)) is not None:
                 self._absorb((x, z), turns)
-            elif not (self._present[x, z] and self._merge(new)):
+            elif not (self._present[x, z] and self._merge(new)) and not self._is_phase(new):
                 self.rotations.append(new)
                 self._present[x, z] += 1
                 if self.clusters and not mark:
                     self._shorten_last()
+
+    def _is_phase(self, new: Rotation) -> bool:
+        if new.x or new.z & ~self._zeros or new.mark:
+            return False
+        return not any((each.x & new.z).bit_count() & 1 for each in self.rotations)
 
     def _absorb(self, axis: Pauli, turns: int) -> None:
         """Move a Clifford rotation from before the waiting ones into the tableau."""

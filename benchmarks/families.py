@@ -10,7 +10,7 @@ import numpy as np
 import rustworkx
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Gate, library
-from qiskit.quantum_info import SparsePauliOp, random_clifford
+from qiskit.quantum_info import SparsePauliOp, random_clifford, random_unitary
 from qiskit.synthesis import (
     adder_ripple_c04,
     adder_ripple_v95,
@@ -67,6 +67,35 @@ def random_gates(width: int, count: int) -> QuantumCircuit:
         else:
             (circuit.h if kind == 2 else circuit.s)(first)
     return circuit
+
+
+def toffolis(width: int, count: int) -> QuantumCircuit:
+    """Toffolis and CX gates in equal parts, on random qubits."""
+    rng = np.random.default_rng(1)
+    circuit = QuantumCircuit(width)
+    for _ in range(count):
+        qubits = rng.choice(width, rng.integers(2, 4), replace=False).tolist()
+        (circuit.cx if len(qubits) == 2 else circuit.ccx)(*qubits)
+    return circuit
+
+
+def multiplier(bits: int) -> QuantumCircuit:
+    """Shift and add on ``5 * bits`` qubits: each partial product is made, added and unmade."""
+    circuit = QuantumCircuit(5 * bits)
+    first, second, partial, total = (range(k * bits, (k + 1) * bits) for k in range(4))
+    adder = adder_ripple_c04(bits - 1, kind="fixed").decompose()
+    for shift in range(bits):
+        for is_first in (True, False):
+            for place in range(bits - 1):
+                circuit.ccx(first[shift], second[place], partial[place])
+            if is_first:
+                window = range(total[0] + shift, total[0] + shift + bits - 1)
+                circuit.compose(adder, [*partial[:-1], *window, partial[-1]], inplace=True)
+    return circuit
+
+
+def unitary(width: int) -> QuantumCircuit:
+    return holding(library.UnitaryGate(random_unitary(2**width, seed=1)))
 
 
 def _trotter(terms: list[tuple[str, list[int], float]], width: int, steps: int) -> QuantumCircuit:

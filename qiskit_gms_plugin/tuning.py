@@ -56,7 +56,7 @@ class Effort(NamedTuple):
         greedy_work: The evaluations of the potential, over all runs of the greedy search.
         greedy_runs: The most runs.
         candidates: The most gates to weigh at each step of a run.
-        layering_work: The couplings that layering may pass over, beyond its first two rewrites.
+        layering_work: The couplings that layering may pass over, beyond its first rewrite.
     """
 
     greedy_work: int
@@ -83,6 +83,8 @@ PRICED_EFFORT = 0.4
 # The rounds of later rotations that it looks at, and how many rotations beyond three per qubit.
 LOOKAHEAD_DEPTH = 7
 LOOKAHEAD_ROTATIONS = 32
+# The most that it looks at before the last chunk, where it ignores the final Clifford too.
+EARLY_LOOKAHEAD = 96
 # The final Clifford joins the potential up to this many qubits.
 WIDEST_WEIGHED_TABLEAU = 128
 # The rotations weighed for each star and each transvection.
@@ -105,8 +107,9 @@ CHUNK = 1024
 
 # A run or a rewrite that costs this many times the best so far is dropped.
 HOPELESS_FACTOR = 1.5
-# Resynthesised blocks are searched first only if they keep at most this share of the couplings.
-SHORTER_SHARE = 0.9
+# Resynthesised blocks may be searched first if they surely save this share of the couplings, or if
+# there are at most this many.
+SPARE_SHARE, SMALL = 0.05, 200
 # A greedy run is not judged before it has taken this many steps.
 PROBATION_STEPS = 48
 # An expansion that starts this many times deeper than another one ends is not searched.
@@ -115,8 +118,10 @@ HOPELESS_EXPANSION_FACTOR = 12
 WIDE = 64
 # Layers are shallow with this many pairs each on average, of which at most this share is Clifford.
 SHALLOW_PAIRS, SHALLOW_CLIFFORDS = 24, 0.2
-# Layering is slow to lower on a trap without spectators if it has this many gates per rotation.
-SLOW_LOWERING_FACTOR = 8
+# With this many couplings for each rotation and qubit, the Pauli frame runs first, at level 1.
+MOSTLY_CLIFFORD_FACTOR = 6
+# Layering's rewrites then save at most about this factor.
+LAYERING_GAIN = 8
 # Merging a fixed-angle trap's fan-outs with their neighbours saves at most about this factor.
 MERGING_GAIN = 3
 # An estimate of the error may be this far above the best one's and still win when scored exactly.
@@ -145,6 +150,8 @@ STAIRCASE_SHARE = 0.1
 # and the widest block whose heavier rotations are written as ones of weight three.
 FEWEST_TRIPLES = 4
 WIDEST_EXPANDED = 128
+# The terms that each rotation may become that way, on average.
+MOST_TRIPLES = 4
 # The Paulis weighed for each transvection of a Clifford.
 CLIFFORD_SOURCES = 16
 # The qubits of least degree that are tried for each clique of a targeted layer.

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli_array import masks_to_words, words_to_masks
+from qiskit_gms_plugin.algebra.pauli_array import Words, masks_to_words, words_to_masks
 from qiskit_gms_plugin.kernels import krylov
 
 
@@ -26,43 +26,38 @@ def cyclic_blocks(matrix: Sequence[int]) -> list[CyclicBlock]:
     off one block. A random pair does so with a probability that falls only as 1 / log n.
     """
     size = len(matrix)
-    transposed = gf2.transpose(matrix, size)
+    words, transposed = (masks_to_words(m, size) for m in (matrix, gf2.transpose(matrix, size)))
     rng = random.Random(size)
-    vector_space, functional_space = gf2.identity(size), gf2.identity(size)
     blocks = []
-    remaining = size
-    while remaining:
-        vectors = orbit(gf2.combine(rng.getrandbits(size), vector_space), matrix)
-        functionals = orbit(gf2.combine(rng.getrandbits(size), functional_space), transposed)
+    # Each vector so far with the functional that tells its share of another, and the reverse.
+    vector_duals: list[tuple[int, int]] = []
+    functional_duals: list[tuple[int, int]] = []
+    while len(vector_duals) < size:
+        vectors = _orbit(_outside(rng.getrandbits(size), vector_duals), words)
+        functionals = _orbit(_outside(rng.getrandbits(size), functional_duals), transposed)
         if not vectors or len(vectors) != len(functionals):
             continue
-        hankel = _pairing(vectors, functionals, size)
+        hankel = gf2.multiply(vectors, gf2.transpose(functionals, size))
         if gf2.rank(hankel) < len(vectors):
             continue
-        block = CyclicBlock(vectors, functionals, gf2.inverse(hankel))
-        blocks.append(block)
-        remaining -= len(vectors)
-        if remaining:
-            vector_space = _project(vector_space, vectors, functionals, block.hankel_inverse)
-            functional_space = _project(
-                functional_space, functionals, vectors, block.hankel_inverse
-            )
+        blocks.append(CyclicBlock(vectors, functionals, inverse := gf2.inverse(hankel)))
+        vector_duals += zip(vectors, gf2.multiply(inverse, functionals), strict=True)
+        functional_duals += zip(functionals, gf2.multiply(inverse, vectors), strict=True)
     return blocks
 
 
 def orbit(vector: int, matrix: Sequence[int]) -> gf2.Matrix:
     """``v, vA, vA^2, ...``, for as long as they are independent."""
-    words = masks_to_words([vector, *matrix], len(matrix))
-    return words_to_masks(krylov.orbit(words[0].data, words[1:].data))
+    return _orbit(vector, masks_to_words(matrix, len(matrix)))
 
 
-def _pairing(vectors: gf2.Matrix, functionals: gf2.Matrix, size: int) -> gf2.Matrix:
-    return gf2.multiply(vectors, gf2.transpose(functionals, size))
+def _orbit(vector: int, matrix: Words) -> gf2.Matrix:
+    return words_to_masks(krylov.orbit(masks_to_words([vector], len(matrix))[0].data, matrix.data))
 
 
-def _project(
-    space: gf2.Matrix, onto: gf2.Matrix, duals: gf2.Matrix, hankel_inverse: gf2.Matrix
-) -> gf2.Matrix:
-    """Remove from each vector of ``space`` its part inside one block."""
-    coordinates = gf2.multiply(_pairing(space, duals, len(space)), hankel_inverse)
-    return gf2.add(space, gf2.multiply(coordinates, onto))
+def _outside(vector: int, duals: Sequence[tuple[int, int]]) -> int:
+    """A vector without its part inside the blocks so far."""
+    for member, functional in duals:
+        if (vector & functional).bit_count() & 1:
+            vector ^= member
+    return vector

@@ -82,6 +82,11 @@ def linear_axis_choices(tableau: PauliArray, permute: bool) -> Iterator[AxisChoi
     for qubit, anticommuting in enumerate(_anticommuting_slots(chosen)):
         allowed = slots_by_degree.get(degrees[qubit], 0) & (-1 if permute else 7 << 3 * qubit)
         options.append((qubit, qubit, anticommuting, allowed))
+    if all(option[3].bit_count() == 1 for option in options):
+        # Nothing is left to choose, and the search would take quadratic time and memory to see it.
+        forced = [(qubit, qubit, gf2.lowest(allowed)) for qubit, _, _, allowed in options]
+        is_matching = len({slot for _, _, slot in forced}) == size
+        return iter([_axis_choice(chosen, forced)] * is_matching)
     return _search(chosen, options, False, 2 * size + 16)
 
 

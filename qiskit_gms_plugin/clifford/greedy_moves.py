@@ -18,7 +18,7 @@ from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli, anticommute
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.localise import localise
 from qiskit_gms_plugin.clifford.moves import CZLayer, Move, Transvections, with_letter
-from qiskit_gms_plugin.kernels import greedy
+from qiskit_gms_plugin.kernels import dependencies, greedy
 
 Reals = NDArray[np.float64]
 
@@ -122,10 +122,12 @@ def _localise_front(paulis: PauliArray, front: int, fewest: int) -> list[CZLayer
     span = gf2.Span()
     independent: list[int] = []
     listed = paulis[:front].paulis()
+    # Only where the order is free can two rotations that may run now anticommute.
+    may_clash = dependencies.blockers_of(paulis[:front].words.data).any()
     for place, (x, z) in enumerate(listed):
-        # Only where the order is free can two rotations that may run now anticommute.
-        commutes = not any(anticommute(x, z, *listed[other]) for other in independent)
-        if commutes and span.insert(x | z << size)[0]:
+        if may_clash and any(anticommute(x, z, *listed[other]) for other in independent):
+            continue
+        if span.insert(x | z << size)[0]:
             independent.append(place)
     return localise(paulis[independent]) if len(independent) >= fewest else None
 

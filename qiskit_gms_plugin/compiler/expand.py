@@ -22,12 +22,13 @@ from qiskit_gms_plugin.compiler.adaptive import adaptive_ancillas, write_adaptiv
 from qiskit_gms_plugin.compiler.read import read_plain
 from qiskit_gms_plugin.controlled.adder import write_adder
 from qiskit_gms_plugin.controlled.recipes import Recipe, borrowing_recipes, recipes, rotation_recipe
+from qiskit_gms_plugin.device.definitions import is_standard
 from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.lemmas import lemma, without_lemmas
-from qiskit_gms_plugin.program.ops import Adder, MultiControlled, Program
+from qiskit_gms_plugin.program.ops import Adder, MultiControlled, Program, relabelled
 
 
 class Expansion(NamedTuple):
@@ -105,28 +106,39 @@ class _Expander:
         self._builder = Builder(max([program.num_qubits - 1, *ancillas.clean]) + 1)
         self._clocks: dict[int, int] = {}
         self._clbits: dict[int, Clbit] = {}
+        # The definition of each standard gate for which no recipe will do, by its name and angles.
+        self._opened: dict[tuple[object, ...] | None, Program] = {}
 
     def expansion(self) -> Expansion:
-        self._write(self._program, range(self._program.num_qubits))
+        self._write(self._program)
         self._builder.num_qubits = max([self._program.num_qubits - 1, *self._clocks]) + 1
         program = without_lemmas(stage := self._builder.build())
         return Expansion(program, list(self._clbits.values()), [stage] * (program is not stage))
 
-    def _write(self, program: Program, wires: Sequence[int]) -> None:
-        placed = Builder(self._builder.num_qubits)
-        placed.extend(program, wires)
-        self._builder.phase += program.phase
-        self._builder.error += program.error
-        for op in placed.build().ops:
-            if isinstance(op, Adder):
+    def _write(self, program: Program, wires: Sequence[int] | None = None) -> None:
+        builder = self._builder
+        builder.phase += program.phase
+        builder.error += program.error
+        for own in program.ops:
+            op = own if wires is None else relabelled(own, wires)
+            if type(op) is MultiControlled:
+                self._write_controlled(op)
+            elif type(op) is Adder:
                 half = len(op.qubits) // 2
-                write_adder(self._builder, op.qubits[:half], op.qubits[half:])
-            elif not isinstance(op, MultiControlled):
-                self._builder.append(op)
-            elif (jobs := self._jobs(op)) is None:
-                self._write(self._open_gate(op.source), op.qubits)
+                write_adder(builder, op.qubits[:half], op.qubits[half:])
             else:
-                self._write_jobs(op, jobs)
+                builder.append(op)
+
+    def _write_controlled(self, op: MultiControlled) -> None:
+        key = (op.source.name, *op.source.params) if is_standard(op.source) else None
+        if key in self._opened:
+            self._write(self._opened[key], op.qubits)
+        elif (jobs := self._jobs(op)) is not None:
+            self._write_jobs(op, jobs)
+        else:
+            opened = self._open_gate(op.source)
+            self._opened |= {key: opened} if key else {}
+            self._write(opened, op.qubits)
 
     def _jobs(self, op: MultiControlled) -> list[_Job] | None:
         """The phases whose product is the gate in its eigenbasis. None: use its definition."""
@@ -220,16 +232,12 @@ def _shortlist(size: int, spare: int, cost: CostModel, is_pi: bool) -> list[Reci
     """The recipes that may turn out best, the likeliest first."""
     toolkit = cost.trap.toolkit
     found = _by_price(recipes(size, spare, toolkit), size, cost)
+    is_exact = cost.counts_gates and toolkit.counts_exactly
+    if found and is_exact and found[0].gates <= max(3 * size - 6, 3):
+        return found[:1]
     linear = [_by_toffolis(size, min(spare, 2), clean=True)] if is_pi and size > 3 and spare else []
     if found and toolkit.any_angle and size > tuning.WIDEST_TRIAL:
         return _by_price(found[:1] + linear, size, cost)[:1]
-    if (
-        found
-        and cost.counts_gates
-        and toolkit.counts_exactly
-        and found[0].gates <= max(3 * size - 6, 3)
-    ):
-        return found[:1]
     cheapest = _price(found[0], size, cost) if found else 0.0
     found = [r for r in found[: tuning.RECIPES_TRIED] if _price(r, size, cost) <= 4 * cheapest]
     return found + linear

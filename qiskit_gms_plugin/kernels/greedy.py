@@ -238,6 +238,10 @@ class _Layer:
     axes: Rows
     rows: Rows
     leaves: Words
+    # The ends of edges on one Pauli's qubits, their gains, and which are its own letters.
+    ends: Integers
+    changes: Reals
+    is_own: Integers
 
     def __init__(self, state: _Potential, edge_price: Real) -> None:
         self.state, self.edge_price, self.work = state, edge_price, 0
@@ -393,6 +397,11 @@ class _Layer:
         spent: Reals = np.empty(3 * found).data
         places: Integers = np.full(state.size, -1, np.intc).data
         members: Integers = np.empty(2 * found, np.intc).data
+        self.ends, self.is_own = (
+            np.empty(3 * found, np.intc).data,
+            np.empty(3 * found, np.intc).data,
+        )
+        self.changes = np.empty(3 * found).data
         first: Index
         second: Index
         for first in range(found):
@@ -473,19 +482,23 @@ class _Layer:
             if index == state.committed:
                 grown -= COMMITTED * (state.weights[index] + 1 >= state.committed_weight)
                 shrunk += COMMITTED * (state.weights[index] >= state.committed_weight)
+            # Only the ends whose axes are still allowed matter, as few as a third of them.
+            ends: Index = 0
             for first in range(count):
                 qubit = members[first]
                 for axis in range(1, 4):
-                    if axis == state.letter(index, qubit) or self.axis(qubit) not in (0, axis):
-                        continue
-                    end: Index = 3 * places[qubit] + axis - 1
+                    if self.axis(qubit) in (0, axis):
+                        is_own: cython.bint = axis == state.letter(index, qubit)
+                        self.ends[ends] = 3 * places[qubit] + axis - 1
+                        self.changes[ends] = shrunk - grown if is_own else -grown
+                        self.is_own[ends] = is_own
+                        ends += 1
+            for first in range(ends):
+                if not self.is_own[first]:
+                    end: Index = self.ends[first]
                     spent[end] += grown
-                    for second in range(count):
-                        start: Index = 3 * places[members[second]]
-                        gains[end, start] -= grown
-                        gains[end, start + 1] -= grown
-                        gains[end, start + 2] -= grown
-                        gains[end, start + state.letter(index, members[second]) - 1] += shrunk
+                    for second in range(ends):
+                        gains[end, self.ends[second]] += self.changes[second]
 
 
 @cython.cfunc

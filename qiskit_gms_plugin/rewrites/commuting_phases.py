@@ -25,6 +25,8 @@ from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Pair, Program, pair
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
 
+_SAMPLE = 512
+
 Terms = dict[int, Angle]
 """The angle of the rotation about Z on each set of qubits, which is a mask."""
 
@@ -38,12 +40,23 @@ class _Block(NamedTuple):
 
 def rotations_in_rounds(form: PauliForm) -> Program | None:
     """A Pauli form's rotations, without its Cliffords. None unless heavy ones come in crowds."""
-    blocks = _blocks(form)
-    heavy = [sum(qubits.bit_count() > 2 for qubits in block.terms) for block in blocks]
-    if not any(heavy) or sum(heavy) < tuning.FEWEST_TRIPLES * sum(map(bool, heavy)):
+    # A sample tells most long programs apart, in little time.
+    sample = form._replace(rotations=form.rotations[:_SAMPLE], paulis=form.paulis[:_SAMPLE])
+    if len(form.paulis) > 2 * _SAMPLE and _is_scattered(_blocks(sample)):
         return None
-    polynomials = [_lightened(block.terms) for block in blocks]
-    if sum(qubits.bit_count() > 3 for each in polynomials for qubits in each) * 4 > sum(heavy):
+    blocks = _blocks(form)
+    heavy = sum(qubits.bit_count() > 2 for block in blocks for qubits in block.terms)
+    if not heavy or _is_scattered(blocks):
+        return None
+    polynomials: list[Terms] = []
+    spare = _SAMPLE
+    for block in blocks:
+        spare += tuning.MOST_TRIPLES * len(block.terms)
+        if (terms := _lightened(block.terms, spare)) is None:
+            return None
+        polynomials.append(terms)
+        spare -= len(terms)
+    if sum(qubits.bit_count() > 3 for each in polynomials for qubits in each) * 4 > heavy:
         return None
     builder = Builder(form.sequence.num_qubits)
     for block, terms in zip(blocks, polynomials, strict=True):
@@ -53,6 +66,11 @@ def rotations_in_rounds(form: PauliForm) -> Program | None:
         for qubit, letter in block.axes.items():
             builder.local(qubit, su2.FROM_Z[letter])
     return builder.build()
+
+
+def _is_scattered(blocks: Sequence[_Block]) -> bool:
+    heavy = [sum(qubits.bit_count() > 2 for qubits in block.terms) for block in blocks]
+    return sum(heavy) < tuning.FEWEST_TRIPLES * sum(map(bool, heavy))
 
 
 def _blocks(form: PauliForm) -> list[_Block]:
@@ -75,8 +93,8 @@ def _add(terms: Terms, qubits: int, angle: Angle) -> None:
     terms[qubits] = terms[qubits] + angle if qubits in terms else angle
 
 
-def _lightened(terms: Terms) -> Terms:
-    """The same unitary with its multiples of pi/4 as terms on three qubits at most.
+def _lightened(terms: Terms, most: int) -> Terms | None:
+    """The same unitary with its multiples of pi/4 on up to three qubits. None past ``most`` terms.
 
     In the bits ``x`` of its qubits, the phase of a term of ``k pi/4`` is ``k pi`` times
     ``-1/8 + sum(x)/4 - sum(xx)/2 + sum(xxx)``: the higher products add multiples of 2 pi.
@@ -103,7 +121,10 @@ def _lightened(terms: Terms) -> Terms:
         for second in (np.flatnonzero(overlaps[first, :first] % 4)).tolist():
             add_product([second, first], -math.pi / 2 * float(overlaps[first, second] % 4))
         odd = bits[(counts % 2 == 1) & (bits[:, first] == 1), :first]
-        for others in np.argwhere(np.triu(odd.T @ odd % 2, 1)).tolist():
+        cubic = np.argwhere(np.triu(odd.T @ odd % 2, 1))
+        if len(lighter) + len(cubic) > most:
+            return None
+        for others in cubic.tolist():
             add_product([*others, first], math.pi)
     return lighter
 

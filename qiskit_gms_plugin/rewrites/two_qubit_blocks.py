@@ -63,6 +63,19 @@ def resynthesise_blocks(
     return builder.build(wires).then_permuted(program.permutation) if changed else None
 
 
+def spare_couplings(program: Program) -> int:
+    """The couplings of each block beyond the three that any block can do with."""
+    spare, runs = 0, dict[int, list[int]]()
+    for op in program.couplings:
+        if (run := runs.get(op.qubits[0])) is None or run is not runs.get(op.qubits[1]):
+            run = [0]
+        run[0] += 1
+        spare += run[0] > 3
+        for qubit in op.qubits:
+            runs[qubit] = run if len(op.qubits) == 2 else [0]
+    return spare
+
+
 def _blocks(program: Program) -> list[Op | _Block]:
     items: list[Op | _Block] = []
     open_block: dict[int, _Block] = {}

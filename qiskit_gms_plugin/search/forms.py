@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.program.ops import Program, inverted
 from qiskit_gms_plugin.program.rotations import (
     RotationSequence,
@@ -13,7 +14,11 @@ from qiskit_gms_plugin.program.rotations import (
 from qiskit_gms_plugin.rewrites.gadgets import rewrite_gadgets
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm, pauli_form
 from qiskit_gms_plugin.rewrites.staircases import rewrite_staircases
-from qiskit_gms_plugin.rewrites.two_qubit_blocks import BlockStyle, resynthesise_blocks
+from qiskit_gms_plugin.rewrites.two_qubit_blocks import (
+    BlockStyle,
+    resynthesise_blocks,
+    spare_couplings,
+)
 from qiskit_gms_plugin.search.settings import Settings
 
 
@@ -51,6 +56,18 @@ class Forms:
     def is_clifford(self) -> bool:
         """Whether every rotation is."""
         return all(rotation.turns is not None for rotation in self.sequence.rotations)
+
+    @cached_property
+    def is_mostly_clifford(self) -> bool:
+        """Whether it has many more couplings than the Pauli frame can take gates for it."""
+        others = sum(rotation.turns is None for rotation in self.sequence.rotations)
+        size = others + self.program.num_qubits
+        return self.program.num_gates() > tuning.MOSTLY_CLIFFORD_FACTOR * size
+
+    @cached_property
+    def has_long_blocks(self) -> bool:
+        """Whether resynthesising two-qubit blocks is sure to save many of its couplings."""
+        return spare_couplings(self.program) > tuning.SPARE_SHARE * self.program.num_gates()
 
     @cached_property
     def pauli_form(self) -> PauliForm:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.rewrites.two_qubit_blocks import resynthesise_blocks
 from qiskit_gms_plugin.search.candidates import Candidates, Offer, offer
@@ -18,17 +20,20 @@ class Layering:
 
     def __init__(self, forms: Forms, ranking: Ranking) -> None:
         self._forms, self._ranking = forms, ranking
-        self._first_price = 0.0
+        self._first_price = math.inf
 
     def candidates(self, level: int) -> Candidates:
         """The programs of one level."""
         forms, settings = self._forms, self._forms.settings
-        if level == 1:
+        if level == 1 and not self._is_far_behind():
             self._first_price = yield from self._offer(_with_blocks(forms, forms.with_gadgets))
         if level == 1 or settings.cost.most_gates(self._ranking.price) <= 1:
             return
         promising = []
-        shorter = forms.resynthesised
+        most = (
+            int(tuning.EFFORT[level].layering_work * settings.effort) // forms.program.num_pairs()
+        )
+        shorter = forms.resynthesised if most or forms.has_long_blocks else None
         shrinks_to = shorter.program.num_gates() / forms.program.num_gates() if shorter else 1.0
         if shorter and self._is_promising(self._first_price * shrinks_to**2):
             price = yield from self._offer(_with_blocks(shorter, shorter.with_gadgets))
@@ -37,14 +42,19 @@ class Layering:
         if self._is_promising(self._first_price):
             yield from self._offer(forms.program)
             promising.append(forms)
-        work = int(tuning.EFFORT[level].layering_work * settings.effort)
-        most = work // forms.program.num_pairs() + (not shorter)
         for program in itertools.islice(_rewrites(promising), most):
             yield from self._offer(program)
 
     def _offer(self, program: Program) -> Offer:
         settings = self._forms.settings
         return offer(program, settings, as_is=not settings.trap.merges_freely)
+
+    def _is_far_behind(self) -> bool:
+        """Whether the layers as they are cost more than any rewrite could make up."""
+        if math.isinf(best := self._ranking.price):
+            return False
+        layers = merge_into_layers(self._forms.program).num_gates()
+        return layers > tuning.LAYERING_GAIN * self._forms.settings.cost.most_gates(best)
 
     def _is_promising(self, price: float) -> bool:
         """Other spellings of the same order do not make up a large deficit."""

@@ -60,10 +60,10 @@ class _EitherFrame:
     """The Pauli frame with staircases made shallow, and then as they are unless that won by far."""
 
     def __init__(self, forms: Forms, ranking: Ranking) -> None:
-        self._forms, self._ranking = forms, ranking
+        self._forms, self._ranking, self._plain = forms, ranking, PauliFrame(forms, ranking)
 
     def candidates(self, level: int) -> Candidates:
-        plain, before = PauliFrame(self._forms, self._ranking), self._ranking.price
+        plain, before = self._plain, self._ranking.price
         if shallower := self._forms.shallower:
             yield from PauliFrame(shallower, self._ranking).candidates(level)
         # On a chain as it is, the frame runs two links in a gate at best.
@@ -103,7 +103,7 @@ def search(program: Program, settings: Settings) -> Program:
         _rank(program, whole, settings)
         return whole.best
     segments = split(program, keep_width=settings.keeps_ions)
-    stretches = _stretches(segments, settings.for_count, program)
+    stretches = _stretches(segments, settings, program)
     if settings.cost.counts_gates:
         _climb(program, segments, stretches, whole, settings)
         return whole.best
@@ -151,7 +151,11 @@ def _rank(candidate: Program, ranking: Ranking, settings: Settings) -> float:
 class _Stretch:
     """The searches of one unitary stretch, and their ranking."""
 
-    def __init__(self, forms: Forms, earlier: Mapping[int, list[Program]] | None = None) -> None:
+    def __init__(
+        self, forms: Forms, is_kept: bool, earlier: Mapping[int, list[Program]] | None = None
+    ) -> None:
+        """Its candidates are kept if another objective follows, which gets them as ``earlier``."""
+        self._is_kept = is_kept
         self.ranking = Ranking(forms.settings.cost)
         self._forms, self._settings, self._earlier = forms, forms.settings, earlier
         self._searches: dict[SearchFactory, Search] = {}
@@ -162,14 +166,14 @@ class _Stretch:
         settings = replace(
             self._settings, cost=cost, effort=self._settings.effort * tuning.PRICED_EFFORT
         )
-        return _Stretch(self._forms.under(settings), self._seen)
+        return _Stretch(self._forms.under(settings), False, self._seen)
 
     def advance(self, level: int) -> None:
         program, strategy = self._forms.program, self._settings.strategy
         if self._earlier is None:
             factories = list(STRATEGIES[strategy][level - 1])
-            if level == 1 and strategy == "auto" and self._is_slow_to_lower():
-                factories.insert(0, PauliFrame)
+            if level == 1 and strategy == "auto" and self._forms.is_mostly_clifford:
+                factories.insert(0, _EitherFrame)
         else:
             # Where every gate couples every ion, no search can trade gates for coupling.
             is_priced = strategy in _PRICED and self._settings.weighs_edges
@@ -188,18 +192,10 @@ class _Stretch:
         try:
             candidate = next(candidates)
             while True:
-                seen.append(candidate)
+                seen += [candidate] * self._is_kept
                 candidate = candidates.send(_rank(candidate, self.ranking, self._settings))
         except StopIteration:
             return
-
-    def _is_slow_to_lower(self) -> bool:
-        """Whether a price from the Pauli frame would spare lowering many layers of Cliffords."""
-        if self._settings.level < 2 or not self._settings.trap.couples_all_ions:
-            return False
-        program = self._forms.program
-        others = sum(rotation.turns is None for rotation in self._forms.sequence.rotations)
-        return program.num_gates() > tuning.SLOW_LOWERING_FACTOR * (others + program.num_qubits)
 
 
 def _stretches(segments: Sequence[Segment], settings: Settings, whole: Program) -> list[_Stretch]:
@@ -209,11 +205,11 @@ def _stretches(segments: Sequence[Segment], settings: Settings, whole: Program) 
     for program, _, fences in segments:
         share = program.num_gates() / whole.num_gates()
         own = replace(
-            settings,
+            settings.for_count,
             starts_in_zero=untouched,
             effort=settings.effort * share,
             tolerance=tolerance.share(share),
         )
-        stretches.append(_Stretch(Forms(program, own)))
+        stretches.append(_Stretch(Forms(program, own), not settings.cost.counts_gates))
         untouched &= not program.ops and all(fence.name in HARMLESS_FENCES for fence in fences)
     return stretches

@@ -82,8 +82,9 @@ class GreedySearch:
         """A plan of a price below ``limit``, if these weights find one."""
         dag = self._dag(self._chunks, self._tableau)
         potential = _Potential(weights, self._size)
-        price, steps = 0.0, 0
+        may_weigh, price, steps = potential.weighs_tableau, 0.0, 0
         while window := dag.next_window(tuning.LOOKAHEAD_ROTATIONS + 3 * self._size):
+            potential.weighs_tableau = may_weigh and dag.is_in_last_chunk
             front = int(window.depths.searchsorted(1))
             lookahead = Lookahead(
                 dag.paulis(window, potential.weighs_tableau),

@@ -24,12 +24,16 @@ class PauliFrame:
 
     def __init__(self, forms: Forms, ranking: Ranking) -> None:
         self._forms, self._ranking = forms, ranking
+        self._first_work = 0
 
     def candidates(self, level: int) -> Candidates:
         """The programs of one level."""
         settings, effort = self._forms.settings, tuning.EFFORT[level]
         cost, limit = settings.cost, self._ranking.price
         if cost.most_gates(limit) <= 1 or is_in_few_layers(self._forms.program, self._ranking):
+            return
+        budget = effort.greedy_work * settings.effort
+        if level == 2 and 2 * self._first_work > budget and self.meets_bound(limit):
             return
         # A plan's price tells its worth only if nothing is done to it afterwards.
         price_decides = not settings.starts_in_zero
@@ -44,9 +48,7 @@ class PauliFrame:
         for run in range(effort.greedy_runs):
             rng = np.random.default_rng([settings.seed, level, run])
             spent = sum(search.work for _, search in searches)
-            is_spent = (
-                run > bool(slack) and spent * (1 + 1 / run) > effort.greedy_work * settings.effort
-            )
+            is_spent = run > bool(slack) and spent * (1 + 1 / run) > budget
             if is_spent and self.meets_bound(limit):
                 break
             if 0 < run < len(firsts):
@@ -64,6 +66,8 @@ class PauliFrame:
                 usual = weights if run < len(firsts) else usual
                 if not price_decides:
                     yield from _offer(*best)
+        if level == 1 and not settings.weighs_edges:
+            self._first_work = sum(search.work for _, search in searches)
         if best is not None and price_decides:
             yield from _offer(*best)
 
@@ -75,19 +79,23 @@ class PauliFrame:
 
     def _sources(self) -> Iterator[Forms]:
         """The forms to search, the one with the fewest rotations first."""
-        sources = [forms := self._forms]
-        if (shorter := forms.resynthesised) is not None:
-            # Its Pauli form takes time to find, and is rarely shorter unless the program is.
-            kept = shorter.program.num_gates() / forms.program.num_gates()
-            is_first = kept <= tuning.SHORTER_SHARE and (
-                len(shorter.pauli_form.paulis) < len(forms.pauli_form.paulis)
-            )
-            sources.insert(0 if is_first else 1, shorter)
-        for source in sources:
+        for source in self._unreversed():
             yield source
             # A wide Clifford has too few choices for the other direction to find new ones.
             if source.pauli_form.paulis or source.program.num_qubits <= tuning.WIDE:
                 yield source.inverse
+
+    def _unreversed(self) -> Iterator[Forms]:
+        forms = self._forms
+        # The other Pauli form takes time to find, and is rarely shorter unless the blocks are long.
+        is_small = forms.program.num_gates() <= tuning.SMALL
+        shorter = forms.resynthesised if is_small or forms.has_long_blocks else None
+        if shorter and len(shorter.pauli_form.paulis) < len(forms.pauli_form.paulis):
+            yield from (shorter, forms)
+            return
+        yield forms
+        if forms.resynthesised:
+            yield forms.resynthesised
 
 
 def is_in_few_layers(program: Program, ranking: Ranking) -> bool:

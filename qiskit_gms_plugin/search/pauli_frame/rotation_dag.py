@@ -98,6 +98,11 @@ class RotationDAG:
         """The images of the final Clifford in the present frame."""
         return self._paulis[self._images.reshape(-1, 3)[:, :2].ravel()]
 
+    @property
+    def is_in_last_chunk(self) -> bool:
+        """Whether all rotations that are left can be seen."""
+        return not self._chunks
+
     def paulis(self, window: Window, with_tableau: bool) -> PauliArray:
         """A window's Paulis in the present frame, and after them the images of X, Z and Y."""
         return self._paulis[
@@ -150,6 +155,9 @@ class RotationDAG:
         self._waiting = waiting[depths >= 0]
         if ready == len(waiting):
             return None
+        if self._chunks:
+            front = int(depths[order].searchsorted(1)) - ready
+            most = min(most, max(front, tuning.EARLY_LOOKAHEAD))
         seen = order[ready : min(end, ready + most)]
         places = waiting[seen]
         reaches_end = not self._chunks and len(seen) == len(self._waiting)

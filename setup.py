@@ -12,7 +12,13 @@ FLAGS = ["/fp:strict"] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-cont
 
 extensions = cythonize(
     [
-        Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
+        Extension(
+            ".".join(path.with_suffix("").parts),
+            [str(path)],
+            extra_compile_args=FLAGS,
+            # Cython's own complex numbers multiply as Python's do, and C's may not.
+            define_macros=[("CYTHON_CCOMPLEX", "0")],
+        )
         for path in sorted(KERNELS.glob("*.py"))
         if path.stem not in ("__init__", "bits")
     ],

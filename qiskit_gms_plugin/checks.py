@@ -6,6 +6,8 @@ MAX_QUBITS = 5_000
 MAX_CLBITS = 1_000_000
 MAX_GATES = 10_000_000
 MAX_NESTING = 100
+# Compiling takes up to about 6 kB for each.
+MAX_TWO_QUBIT_GATES = 500_000
 
 WIDEST_SIMULATED = 20
 """A wider circuit is verified by proof, and may have a certificate for that in its metadata."""

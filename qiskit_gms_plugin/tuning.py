@@ -55,20 +55,28 @@ class Effort(NamedTuple):
     Attributes:
         greedy_work: The evaluations of the potential, over all runs of the greedy search.
         greedy_runs: The most runs.
+        fruitless_runs: The most in a row that save no gate.
         candidates: The most gates to weigh at each step of a run.
         layering_work: The couplings that layering may pass over, beyond its first rewrite.
     """
 
     greedy_work: int
     greedy_runs: int
+    fruitless_runs: int
     candidates: int
     layering_work: int
 
 
-EFFORT = {1: Effort(0, 1, 1, 0), 2: Effort(1600, 24, 1, 1500), 3: Effort(20_000, 240, 3, 60_000)}
+EFFORT = {
+    1: Effort(0, 1, 1, 1, 0),
+    2: Effort(1600, 24, 12, 1, 1500),
+    3: Effort(5000, 60, 60, 3, 60_000),
+}
+# Level 3 spends its greedy effort this many times over, in searches that can run side by side.
+LANES = 4
 
 # The same for choosing the order of a Hamiltonian's terms, and the weights that differ there.
-FREE_ORDER_EFFORT = Effort(10_000, 24, 1, 0)
+FREE_ORDER_EFFORT = Effort(10_000, 24, 24, 1, 0)
 FREE_ORDER_WEIGHTS: dict[str, Any] = {"growth": 0.1, "candidates": 4}
 FREE_ORDER_LOOKAHEAD = 256
 
@@ -110,6 +118,12 @@ HOPELESS_FACTOR = 1.5
 # Resynthesised blocks may be searched first if they surely save this share of the couplings, or if
 # there are at most this many.
 SPARE_SHARE, SMALL = 0.05, 200
+# The frame is skipped past this many rotations times qubits, times the level squared.
+LARGEST_FRAME = 3_000_000
+# Its plan is dropped past this many coupled pairs in all, which take about 1 GB and 20 s.
+MOST_PLANNED_PAIRS = 2_500_000
+# Above this width, where that may happen to a CX ladder, its sparse forms are tried too.
+VERY_WIDE = 2000
 # A greedy run is not judged before it has taken this many steps.
 PROBATION_STEPS = 48
 # An expansion that starts this many times deeper than another one ends is not searched.
@@ -154,6 +168,8 @@ WIDEST_EXPANDED = 128
 MOST_TRIPLES = 4
 # The Paulis weighed for each transvection of a Clifford.
 CLIFFORD_SOURCES = 16
+# The urgency of a qubit's heavier images, which only the last layer has to make local.
+HEAVIER_IMAGE_WEIGHT = 0.3
 # The qubits of least degree that are tried for each clique of a targeted layer.
 CLIQUE_PIVOTS = 6
 # The widest untargeted trap on which a layer is solved as a linear system.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.pauli_array import Words, masks_to_words, words_to_masks
-from qiskit_gms_plugin.kernels import krylov
+from qiskit_gms_plugin.kernels import matrices
 
 
 class CyclicBlock(NamedTuple):
@@ -52,7 +52,7 @@ def orbit(vector: int, matrix: Sequence[int]) -> gf2.Matrix:
 
 
 def _orbit(vector: int, matrix: Words) -> gf2.Matrix:
-    return words_to_masks(krylov.orbit(masks_to_words([vector], len(matrix))[0].data, matrix.data))
+    return words_to_masks(matrices.orbit(masks_to_words([vector], len(matrix)).data, matrix.data))
 
 
 def _outside(vector: int, duals: Sequence[tuple[int, int]]) -> int:

@@ -7,10 +7,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from qiskit_gms_plugin.algebra.pauli_array import masks_to_words, words_to_masks
+from qiskit_gms_plugin.kernels import matrices
+
 Matrix = list[int]
 
 # Past this many bits, a round trip through NumPy beats a Python loop.
 _DENSE = 48
+# The same for a kernel and a matrix of this many rows.
+_FEW_ROWS = 8
 _SMALL = [[bit for bit in range(12) if vector >> bit & 1] for vector in range(1 << 12)]
 
 
@@ -60,8 +65,11 @@ def unpack(rows: Sequence[int], width: int) -> NDArray[np.uint8]:
 
 def pack(array: NDArray[np.integer] | NDArray[np.bool_]) -> Matrix:
     """An array of bits as rows."""
-    packed = np.packbits(array, axis=1, bitorder="little")
-    return [int.from_bytes(row.tobytes(), "little") for row in packed]
+    packed = np.packbits(np.ascontiguousarray(array), axis=1, bitorder="little")
+    data, size = packed.tobytes(), packed.shape[1]
+    return [
+        int.from_bytes(data[row * size : (row + 1) * size], "little") for row in range(len(array))
+    ]
 
 
 def transpose(rows: Sequence[int], width: int) -> Matrix:
@@ -84,11 +92,22 @@ def combine(selection: int, rows: Sequence[int]) -> int:
 
 def multiply(left: Sequence[int], right: Sequence[int]) -> Matrix:
     """The product of two matrices."""
-    if sum(row.bit_count() for row in left) <= _DENSE * len(left):
+    if len(left) < _FEW_ROWS:
         return [combine(row, right) for row in left]
-    width = max(right).bit_length()
-    product = unpack(left, len(right)).astype(np.float32) @ unpack(right, width).astype(np.float32)
-    return pack((product.astype(np.int32) & 1).astype(np.uint8))
+    words = masks_to_words(left, len(right)), masks_to_words(right, max(right).bit_length() or 1)
+    return words_to_masks(matrices.product(words[0].data, words[1].data))
+
+
+def reduced(rows: Sequence[int], tags: Sequence[int], size: int) -> tuple[Matrix, Matrix] | None:
+    """The reduced echelon form of rows of ``size`` bits, with tags that add as the rows do.
+
+    Row ``p`` has its pivot at ``p``, or is zero. None if dependent rows have conflicting tags.
+    """
+    left = masks_to_words(rows, size)
+    both = np.hstack([left, masks_to_words(tags, size)])
+    if (result := matrices.reduced(both.data, words := left.shape[1])) is None:
+        return None
+    return words_to_masks(result[:size, :words]), words_to_masks(result[:size, words:])
 
 
 class Span:
@@ -134,8 +153,6 @@ def rank(rows: Iterable[int]) -> int:
 
 def inverse(rows: Sequence[int]) -> Matrix:
     """The inverse of a square matrix. A singular one raises ``ValueError``."""
-    span = Span()
-    if not all(span.insert(row, 1 << index)[0] for index, row in enumerate(rows)):
+    if (found := reduced(rows, identity(len(rows)), len(rows))) is None:
         raise ValueError("The matrix is singular over GF(2).")
-    echelon = span.echelon()
-    return [echelon[index][1] for index in range(len(rows))]
+    return found[1]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
+from qiskit_gms_plugin.kernels import quaternions
 
 Gate = tuple[complex, complex]
 Vector = tuple[float, float, float]
@@ -19,29 +20,13 @@ NOISE = 1e-11
 IDENTITY: Gate = (1 + 0j, 0j)
 UNIT: dict[int, Vector] = {X: (1.0, 0.0, 0.0), Y: (0.0, 1.0, 0.0), Z: (0.0, 0.0, 1.0)}
 
-
-def multiply(later: Gate, earlier: Gate) -> Gate:
-    """The gate that applies ``earlier`` and then ``later``."""
-    a, b = later
-    c, d = earlier
-    return a * c - b.conjugate() * d, b * c + a.conjugate() * d
+multiply, renormalised = quaternions.multiply, quaternions.renormalised
+rotation, pulled_back_z = quaternions.rotation, quaternions.pulled_back_z
 
 
 def inverse(gate: Gate) -> Gate:
     """The gate that undoes this one."""
     return gate[0].conjugate(), -gate[1]
-
-
-def renormalised(gate: Gate) -> Gate:
-    """The gate with the norm 1 that long products lose."""
-    norm = math.hypot(abs(gate[0]), abs(gate[1]))
-    return gate[0] / norm, gate[1] / norm
-
-
-def rotation(axis: Vector, angle: float) -> Gate:
-    """The rotation about a unit vector."""
-    sine = math.sin(angle / 2)
-    return complex(math.cos(angle / 2), -axis[2] * sine), complex(axis[1] * sine, -axis[0] * sine)
 
 
 def rz(angle: float) -> Gate:
@@ -60,13 +45,6 @@ def axis_and_angle(gate: Gate) -> tuple[Vector, float]:
     sine = math.hypot(b.imag, b.real, a.imag)
     axis = (-b.imag / sine, b.real / sine, -a.imag / sine) if sine else UNIT[Z]
     return axis, 2 * math.atan2(sine, a.real)
-
-
-def pulled_back_z(gate: Gate) -> Vector:
-    """The axis ``U^dagger Z U``: what a Z after the gate was before it."""
-    a, b = gate
-    product = -2 * a * b
-    return product.real, product.imag, (a * a.conjugate() - b * b.conjugate()).real
 
 
 def rotated(gate: Gate, vector: Vector) -> Vector:

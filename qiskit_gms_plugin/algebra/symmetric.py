@@ -10,14 +10,9 @@ from qiskit_gms_plugin.algebra.cyclic import cyclic_blocks
 
 def symmetric_map(sources: Sequence[int], images: Sequence[int], size: int) -> gf2.Matrix | None:
     """A symmetric matrix that sends each source to its image, or None if there is none."""
-    span = gf2.Span()
-    for source, image in zip(sources, images, strict=True):
-        left, conflict = span.insert(source, image)
-        if conflict and not left:
-            return None
-    reduced, wanted = [0] * size, [0] * size
-    for pivot, (source, image) in span.echelon().items():
-        reduced[pivot], wanted[pivot] = source, image
+    if (found := gf2.reduced(sources, images, size)) is None:
+        return None
+    reduced, wanted = found
     wanted_transposed = gf2.transpose(wanted, size)
     gram = gf2.multiply(reduced, wanted_transposed)
     if gram != gf2.transpose(gram, size):

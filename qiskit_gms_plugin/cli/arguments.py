@@ -111,6 +111,13 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
         default="auto",
         help="use one search alone (default: auto)",
     )
+    command.add_argument(
+        "--jobs",
+        type=_positive,
+        default=1,
+        metavar="N",
+        help="work on N files side by side, or at level 3 on N searches of one file (default: 1)",
+    )
     command.add_argument("--seed", type=_natural, help="seeds the compiler and the simulator")
     command.add_argument(
         "--json", action="store_true", help="report one line of JSON for each file"

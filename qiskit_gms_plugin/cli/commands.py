@@ -6,6 +6,7 @@ import io
 import json
 import sys
 from argparse import Namespace
+from concurrent.futures import Executor
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,8 +15,8 @@ from qiskit import QuantumCircuit, qpy
 from qiskit.circuit import ClassicalRegister
 from qiskit.qasm2 import QASM2ExportError
 
+from qiskit_gms_plugin import progress
 from qiskit_gms_plugin.cli.arguments import FORMATS
-from qiskit_gms_plugin.cli.outputs import write_atomically
 from qiskit_gms_plugin.compiler.read import read_plain
 from qiskit_gms_plugin.device.legality import violations
 from qiskit_gms_plugin.device.resources import count_resources
@@ -33,14 +34,22 @@ _CLEARLY_BELOW = 0.9
 
 
 class Report(NamedTuple):
-    """The same facts for programs and for people."""
+    """The same facts for programs and for people, and what is to be written to each place."""
 
     data: dict[str, Any]
     lines: list[str]
+    outputs: dict[str, bytes]
 
 
-def process(name: str, place: str | None, device: GMSTarget | None, args: Namespace) -> Report:
-    """Run the command on the file ``name``, with any output going to ``place``."""
+def process(
+    name: str,
+    place: str | None,
+    device: GMSTarget | None,
+    args: Namespace,
+    executor: Executor | None = None,
+) -> Report:
+    """Run the command on the file ``name``, with any output meant for ``place``."""
+    progress.report(f"loading {name}")
     source = load_circuit(sys.stdin.buffer if name == "-" else name)
     if not source.num_qubits:
         raise ValueError("the circuit has no qubits")
@@ -51,7 +60,7 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
         _measure_all(source)
     compiled = source
     if args.command == "compile" or any(violations(source, trap_of(target, 0))):
-        compiled = _compiled(source, target, args)
+        compiled = _compiled(source, target, args, executor)
 
     before, after = _two_qubit_gates(source), count_resources(compiled, trap_of(target, 0).errors)
     report = Report(
@@ -65,6 +74,7 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
             f"{name}: {source.num_qubits} qubits, {before} two-qubit gates before, "
             f"{after.global_gates} global gates after"
         ],
+        {},
     )
     if args.command == "compile" and len(args.files) == 1:
         report.lines.extend(f"  {line}" for line in str(after).splitlines())
@@ -79,11 +89,15 @@ def process(name: str, place: str | None, device: GMSTarget | None, args: Namesp
     return report
 
 
-def _compiled(source: QuantumCircuit, target: GMSTarget, args: Namespace) -> QuantumCircuit:
+def _compiled(
+    source: QuantumCircuit, target: GMSTarget, args: Namespace, executor: Executor | None
+) -> QuantumCircuit:
     if args.preserve == "counts" and not source.num_clbits:
         raise ValueError("it measures nothing, so --preserve counts would keep nothing")
     options = {name: getattr(args, name) for name in ("objective", "preserve", "strategy")}
-    manager = generate_gms_pass_manager(target, args.level, seed_transpiler=args.seed, **options)
+    manager = generate_gms_pass_manager(
+        target, args.level, seed_transpiler=args.seed, executor=executor, **options
+    )
     # A file that was compiled before continues its layout.
     properties: dict[str, Any] = {}
     if source.layout is not None:
@@ -131,14 +145,16 @@ def _compile(
     if args.verify:
         from qiskit_gms_plugin.verification.verdict import verify
 
+        progress.report("verifying")
         verdict = verify(source, compiled, preserve=args.preserve)
         report.data["verification"] = asdict(verdict)
         report.lines.append(f"  verification: {verdict}")
         if verdict.outcome == "different":
             return
     if place is not None:
-        write_atomically(place, _encoded(compiled, target, args.format, Path(place).suffix.lower()))
-        _note_output(place, report)
+        progress.report(f"writing {place}")
+        content = _encoded(compiled, target, args.format, Path(place).suffix.lower())
+        _add_output(place, content, report)
 
 
 def _encoded(circuit: QuantumCircuit, target: GMSTarget, form: str | None, suffix: str) -> bytes:
@@ -158,6 +174,7 @@ def _encoded(circuit: QuantumCircuit, target: GMSTarget, form: str | None, suffi
 
 
 def _run(compiled: QuantumCircuit, target: GMSTarget, args: Namespace, report: Report) -> None:
+    progress.report("simulating")
     backend = GMSBackend(target, noisy=args.noisy)
     result = backend.run(compiled, shots=args.shots, seed_simulator=args.seed).result()
     if not result.success:
@@ -176,11 +193,10 @@ def _draw(compiled: QuantumCircuit, place: str | None, report: Report) -> None:
         return
     form = Path(place).suffix.lower().lstrip(".") or "png"
     plot_couplings(compiled).savefig(stream := io.BytesIO(), format=form, dpi=120)
-    write_atomically(place, stream.getvalue())
-    _note_output(place, report)
+    _add_output(place, stream.getvalue(), report)
 
 
-def _note_output(place: str, report: Report) -> None:
-    report.data["output"] = place
+def _add_output(place: str, content: bytes, report: Report) -> None:
+    report.data["output"], report.outputs[place] = place, content
     if place != "-":
         report.lines.append(f"  wrote {place}")

@@ -7,14 +7,17 @@ import logging
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from qiskit_gms_plugin.cli.arguments import FORMATS, parser
-from qiskit_gms_plugin.cli.outputs import destinations
+from qiskit_gms_plugin.cli.outputs import destinations, write_atomically
 from qiskit_gms_plugin.files.text import FileFormatError
 
 if TYPE_CHECKING:
+    from qiskit_gms_plugin.cli.commands import Report
     from qiskit_gms_plugin.device.target import GMSTarget
 
 BAD_FILE, BAD_USAGE, DIFFERENT, INTERRUPTED = 1, 2, 3, 130
@@ -33,8 +36,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (OSError, ValueError) as error:
         print(_one_line("qiskit-gms", error), file=sys.stderr)
         return BAD_USAGE
-    # Aer logs a failed run as well as returning it.
-    logging.getLogger("qiskit_aer").setLevel(logging.ERROR)
     try:
         return _each_file(args, places, device)
     except KeyboardInterrupt:
@@ -48,27 +49,56 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _each_file(args: Namespace, places: Sequence[str | None], device: GMSTarget | None) -> int:
     from tqdm import tqdm
 
-    from qiskit_gms_plugin.cli.commands import process
+    from qiskit_gms_plugin.cli.status import status_line
+    from qiskit_gms_plugin.cli.workers import workers
 
     reports = sys.stderr if "-" in places else sys.stdout
-    code = 0
-    jobs = list(zip(args.files, places, strict=True))
-    for name, place in tqdm(
-        jobs, unit="file", leave=False, disable=None if len(jobs) > 1 else True
-    ):
-        try:
-            data, lines = process(name, place, device, args)
-        except (BrokenPipeError, KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException as error:  # A panic in Qiskit's Rust code is no Exception.
-            data, lines = {"file": name, "error": _one_line(name, error)}, []
-            tqdm.write(data["error"], sys.stderr)
-            code = max(code, BAD_FILE)
-        if data.get("verification", {}).get("outcome") == "different":
-            code = DIFFERENT
-        for line in [json.dumps(data)] if args.json else lines:
-            tqdm.write(line, reports)
+    code, is_alone = 0, len(places) == 1
+    count = min(args.jobs, len(places)) if args.level < 3 or not is_alone else args.jobs
+    with workers(count) as pool, status_line(len(places)) as count_file:
+        jobs: list[Callable[[], Report]] = []
+        for name, place in zip(args.files, places, strict=True):
+            job = partial(_report, name, place, device, args, pool if is_alone else None)
+            # A worker has no standard input.
+            jobs.append(pool.submit(job).result if pool and not is_alone and name != "-" else job)
+        for name in args.files:
+            data, lines = _delivered(name, jobs.pop(0))
+            if "error" in data:
+                tqdm.write(data["error"], sys.stderr)
+                code = max(code, BAD_FILE)
+            if data.get("verification", {}).get("outcome") == "different":
+                code = DIFFERENT
+            for line in [json.dumps(data)] if args.json else lines:
+                tqdm.write(line, reports)
+            count_file()
     return code
+
+
+def _report(name: str, *arguments: Any) -> Report:
+    """What a file gives, or else its error in words, which unlike the error always pickle."""
+    from qiskit_gms_plugin.cli.commands import Report, process
+
+    # Aer logs a failed run as well as returning it.
+    logging.getLogger("qiskit_aer").setLevel(logging.ERROR)
+    try:
+        return process(name, *arguments)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in Qiskit's Rust code is no Exception.
+        return Report({"file": name, "error": _one_line(name, error)}, [], {})
+
+
+def _delivered(name: str, job: Callable[[], Report]) -> tuple[dict[str, Any], list[str]]:
+    """A job's data and lines, once its outputs are written."""
+    try:
+        data, lines, outputs = job()
+        for place, content in outputs.items():
+            write_atomically(place, content)
+    except BrokenPipeError:
+        raise
+    except (OSError, BrokenExecutor) as error:
+        return {"file": name, "error": _one_line(name, error)}, []
+    return data, lines
 
 
 def _one_line(name: str, error: BaseException) -> str:
@@ -80,6 +110,8 @@ def _one_line(name: str, error: BaseException) -> str:
         return f"{error.filename or name}: {error.strerror}"
     if isinstance(error, MemoryError):
         return f"{name}: out of memory"
+    if isinstance(error, BrokenExecutor):
+        return f"{name}: a worker was killed, perhaps for lack of memory; try fewer --jobs"
     cause = " ".join(str(getattr(error, "message", error)).split())
     if not isinstance(error, ValueError | QiskitError):
         cause = f"unexpected {type(error).__name__}: {cause}"

@@ -7,10 +7,12 @@ diagonal, two. Both conditions are pairwise, so a backtracking search on bit mas
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.pauli import LETTERS, X, other_letter
@@ -73,21 +75,52 @@ def linear_axis_choices(tableau: PauliArray, permute: bool) -> Iterator[AxisChoi
         else:
             return iter(())
     chosen = images[:, columns]
-    slots_by_degree: dict[int, int] = {}
-    slots = [3 * wire + other_letter(letter) - 1 for wire, letter in enumerate(letters.tolist())]
-    for slot, degree in zip(slots, np.count_nonzero(chosen, axis=1).tolist(), strict=True):
-        slots_by_degree[degree] = slots_by_degree.get(degree, 0) | 1 << slot
-    options = []
-    degrees = np.count_nonzero(chosen, axis=0).tolist()
-    for qubit, anticommuting in enumerate(_anticommuting_slots(chosen)):
-        allowed = slots_by_degree.get(degrees[qubit], 0) & (-1 if permute else 7 << 3 * qubit)
-        options.append((qubit, qubit, anticommuting, allowed))
-    if all(option[3].bit_count() == 1 for option in options):
-        # Nothing is left to choose, and the search would take quadratic time and memory to see it.
-        forced = [(qubit, qubit, gf2.lowest(allowed)) for qubit, _, _, allowed in options]
-        is_matching = len({slot for _, _, slot in forced}) == size
-        return iter([_axis_choice(chosen, forced)] * is_matching)
-    return _search(chosen, options, False, 2 * size + 16)
+    if (wires := _symmetric_order(chosen != 0, permute)) is None:
+        return iter(())
+    axes = list(map(other_letter, letters.tolist()))
+    return iter([AxisChoice(PauliArray.from_letters(chosen), axes, wires)])
+
+
+def _symmetric_order(matrix: NDArray[np.bool_], permute: bool) -> list[int] | None:
+    """A wire for each qubit that makes ``matrix[wire, qubit]`` symmetric, if one is soon found.
+
+    It goes from each placed qubit to its neighbours, so a sparse matrix takes linear time.
+    """
+    size = len(matrix)
+    if not permute:
+        return list(range(size)) if (matrix == matrix.T).all() else None
+    wires_of, qubits_on = gf2.pack(matrix.T), gf2.pack(matrix)
+    by_degree: dict[int, int] = defaultdict(int)
+    for wire, row in enumerate(qubits_on):
+        by_degree[row.bit_count()] |= 1 << wire
+    allowed = [by_degree[own.bit_count()] for own in wires_of]
+    rarest = sorted(range(size), key=lambda qubit: allowed[qubit].bit_count())
+    owners: dict[int, int] = {}
+
+    def branches(placed: int, used: int, reached: int) -> Iterator[tuple[int, int, int]]:
+        near = reached & ~placed
+        qubit = gf2.lowest(near) if near else next(q for q in rarest if not placed >> q & 1)
+        partners = [owners[wire] for wire in gf2.bits(wires_of[qubit] & used)]
+        free, wanted = (
+            allowed[qubit] & ~used & (wires_of[partners[0]] if near else -1),
+            gf2.mask(partners),
+        )
+        for wire in [*gf2.bits(free & wires_of[qubit]), *gf2.bits(free & ~wires_of[qubit])]:
+            if qubits_on[wire] & placed == wanted:
+                owners[wire] = qubit
+                yield placed | 1 << qubit, used | 1 << wire, reached | qubits_on[wire]
+
+    stack = [branches(0, 0, 0)]
+    for _ in range(6 * size + 32):
+        if (state := next(stack[-1], None)) is None:
+            stack.pop()
+        elif len(stack) == size:
+            return sorted(owners, key=owners.__getitem__)
+        else:
+            stack.append(branches(*state))
+        if not stack:
+            break
+    return None
 
 
 def _anticommuting_slots(paulis: Letters) -> list[int]:

@@ -25,7 +25,7 @@ MOST_CZ_LAYERS = 4
 
 def clifford_to_cz_layers(tableau: PauliArray, permute: bool, most: float) -> list[CZLayer] | None:
     """Layers that make a tableau local, of which at ``most`` entangle; None if none are found."""
-    if (only := _single_layer(tableau, permute)) is not None:
+    if (only := single_layer(tableau, permute)) is not None:
         return [only] if only.entangles <= most else None
     if most < 2:
         return None
@@ -37,7 +37,7 @@ def clifford_to_cz_layers(tableau: PauliArray, permute: bool, most: float) -> li
         block = PauliArray.from_letters(
             letters[wires][:, np.stack([2 * qubits, 2 * qubits + 1], axis=1).ravel()]
         )
-        single = _single_layer(block, permute)
+        single = single_layer(block, permute)
         if (layers := [single] if single else _connected(block, permute, most)) is None:
             return None
         places = wires.tolist()
@@ -116,13 +116,13 @@ def _completed(tableau: PauliArray, layers: list[CZLayer], permute: bool) -> lis
     """Add the layer that is left once one image of each qubit is local."""
     for layer in layers:
         tableau = layer.conjugate(tableau)
-    if (last := _single_layer(tableau, permute)) is None:
+    if (last := single_layer(tableau, permute)) is None:
         raise ArithmeticError("The layers left a qubit without a local Pauli.")
     return [*layers, last]
 
 
-def _single_layer(tableau: PauliArray, permute: bool) -> CZLayer | None:
-    """One layer does it exactly if every qubit has an image of weight one."""
+def single_layer(tableau: PauliArray, permute: bool) -> CZLayer | None:
+    """The layer that makes a tableau local, if every qubit has an image of weight one."""
     size, packed = tableau.num_qubits, tableau.with_y_images()
     is_local = (packed.weights() == 1).reshape(size, 3)
     if not is_local.any(axis=1).all():

@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli, anticommute
+from qiskit_gms_plugin.algebra.pauli import Pauli, anticommute
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.localise import localise
 from qiskit_gms_plugin.clifford.moves import CZLayer, Move, Transvections, with_letter
+from qiskit_gms_plugin.clifford.transvections import on_spectators
 from qiskit_gms_plugin.kernels import dependencies, greedy
 
 Reals = NDArray[np.float64]
@@ -149,13 +150,8 @@ def whole_register_step(lookahead: Lookahead) -> Step:
     paulis = lookahead.paulis
     spans_all = (weights == paulis.num_qubits)[:, None, None]
     bonus = np.where(spans_all & (gains > -1e100), np.abs(gains), 0.0)
-    x, z = wanted = _best_axis(paulis, sources, gains + bonus)
-    # On each spectator, the letter that the waiting Paulis mostly have there does least harm.
-    letters = paulis.letters()
-    votes = np.stack([(letters == letter) @ urgency for letter in LETTERS])
-    chosen = (votes.argmax(axis=0) + 1).astype(np.uint8)
-    ((other_x, other_z),) = PauliArray.from_letters(chosen[:, None]).paulis()
-    return Step((), [Transvections([wanted, (other_x & ~(x | z), other_z & ~(x | z))])])
+    wanted = _best_axis(paulis, sources, gains + bonus)
+    return Step((), [Transvections([wanted, on_spectators(paulis, urgency, wanted)])])
 
 
 def _transvection_gains(

@@ -68,7 +68,7 @@ class CZLayer:
     @property
     def edges(self) -> int:
         """How many CZ gates it has."""
-        return sum((row >> qubit + 1).bit_count() for qubit, row in self.rows.items())
+        return sum([(row >> qubit + 1).bit_count() for qubit, row in self.rows.items()])
 
     @cached_property
     def angles(self) -> Angles:
@@ -124,6 +124,11 @@ class Transvections:
     def entangles(self) -> bool:
         """Whether any Pauli acts on two qubits."""
         return bool(self.angles.groups)
+
+    @property
+    def edges(self) -> int:
+        """How many entries it takes to list its couplings."""
+        return sum(map(len, self.angles.groups))
 
     def conjugate(self, paulis: PauliArray) -> PauliArray:
         """Unsigned Paulis after the rotations."""

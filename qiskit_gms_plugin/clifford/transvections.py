@@ -8,12 +8,14 @@ from __future__ import annotations
 import random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import letter_at
+from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli, letter_at
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
-from qiskit_gms_plugin.clifford.moves import Transvections, with_letter
+from qiskit_gms_plugin.clifford.cz_layers import single_layer
+from qiskit_gms_plugin.clifford.moves import Move, Transvections, with_letter
 from qiskit_gms_plugin.kernels import greedy
 
 
@@ -25,6 +27,63 @@ def clifford_to_transvections(
         return moves
     moves = _by_fixed_space(tableau)
     return moves if sum(move.entangles for move in moves) <= most else None
+
+
+def transvections_and_layer(
+    tableau: PauliArray, permute: bool, most: float, with_spectators: bool = False
+) -> list[Move] | None:
+    """One transvection makes an image of each qubit local, and then one CZ layer does the rest.
+
+    Args:
+        tableau: As in ``cz_layers``.
+        permute: Whether qubits may end on other wires.
+        most: The transvections after which to give up.
+        with_spectators: Join each by one on all other qubits, as two echoes on a whole trap do.
+    """
+    size, images = tableau.num_qubits, tableau.with_y_images()
+    everyone = np.arange(3 * size)
+    own_wire = everyone // 3
+    own_word, own_bit = own_wire >> 6, np.uint64(1) << (own_wire & 63).astype(np.uint64)
+    prices = np.sqrt(np.arange(size + 2))
+    moves: list[Move] = []
+    while True:
+        weights = images.weights()
+        usable = (images.words[everyone, :, own_word].T & own_bit).any(axis=0) | permute
+        local = usable & (weights == 1)
+        if (is_done := local.reshape(size, 3).any(axis=1)).all():
+            last = single_layer(images[everyone % 3 < 2], permute)
+            return None if last is None else [*moves, last]
+        usable &= ~is_done[own_wire]
+        if len(moves) >= most or not usable.any():
+            return None
+        # Only each qubit's lightest image has to become local.
+        is_lightest = weights == weights.reshape(size, 3).min(axis=1)[own_wire]
+        urgency = np.where(is_lightest, 1.0, tuning.HEAVIER_IMAGE_WEIGHT)
+        order = np.argsort(weights[usable], kind="stable")[: tuning.CLIFFORD_SOURCES]
+        sources = everyone[usable][order].astype(np.intc)
+        gains = greedy.transvection_gains(
+            images.words.data, urgency.data, prices.data, size, sources.data
+        )
+        kept = images[local].letters().max(axis=1, initial=0)
+        gains[:, kept > 0] = -np.inf
+        if not permute:
+            gains[np.arange(size) != sources[:, None] // 3] = -np.inf
+        place, pivot, axis = map(int, np.unravel_index(gains.argmax(), gains.shape))
+        (source,) = images[sources[place : place + 1]].paulis()
+        axes = [with_letter(source, pivot, axis)]
+        if with_spectators:
+            axes.append(on_spectators(images, urgency + 1e6 * local, axes[0]))
+        moves.append(Transvections(axes))
+        images = moves[-1].conjugate(images)
+
+
+def on_spectators(paulis: PauliArray, urgency: NDArray[np.float64], axis: Pauli) -> Pauli:
+    """On each qubit outside an axis, the letter that the Paulis mostly have, and so mind least."""
+    letters = paulis.letters()
+    votes = np.stack([(letters == letter) @ urgency for letter in LETTERS])
+    chosen = (votes.argmax(axis=0) + 1).astype(np.uint8)
+    ((x, z),) = PauliArray.from_letters(chosen[:, None]).paulis()
+    return x & ~(axis[0] | axis[1]), z & ~(axis[0] | axis[1])
 
 
 def _qubit_by_qubit(tableau: PauliArray, permute: bool, most: float) -> list[Transvections] | None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.circuit.library import UnitaryGate
 from qiskit.transpiler import TranspilerError
 
-from qiskit_gms_plugin.checks import MAX_GATES, MAX_NESTING, MAX_QUBITS
+from qiskit_gms_plugin.checks import MAX_GATES, MAX_NESTING, MAX_QUBITS, MAX_TWO_QUBIT_GATES
 from qiskit_gms_plugin.device.instructions import is_library_operation, is_simulator_instruction
 
 
@@ -16,6 +18,44 @@ def check_limits(circuit: QuantumCircuit) -> None:
             f"The circuit has {circuit.num_qubits:,} qubits; the limit is {MAX_QUBITS:,}."
         )
     _expanded_size(circuit, 0, {})
+
+
+def check_two_qubit_gates(count: float) -> None:
+    """Raise ``TranspilerError`` for more two-qubit gates than can be compiled in 4 GB."""
+    if count > MAX_TWO_QUBIT_GATES:
+        raise TranspilerError(
+            f"The circuit expands to more than {MAX_TWO_QUBIT_GATES:,} two-qubit gates, which is "
+            "the limit. Compile it in parts."
+        )
+
+
+def two_qubit_gates(circuit: QuantumCircuit, known: dict[object, int] | None = None) -> int:
+    """A low guess at how many a circuit within ``check_limits`` expands to, in linear time."""
+    total, known = 0, {} if known is None else known
+    for item in circuit.data:
+        if item.is_standard_gate():
+            total += (0, 0, 1, 3, 6, 6)[len(item.qubits)]
+        elif item.is_control_flow():
+            total += sum(two_qubit_gates(body, known) for body in item.operation.blocks)
+        elif isinstance(item.operation, UnitaryGate):
+            total += gates_for_matrix(item.operation.params[0])
+        elif (body := _user_definition(item)) is not None:
+            if (key := (item.name, body.num_qubits, len(body.data))) not in known:
+                known[key] = two_qubit_gates(body, known)
+            total += known[key]
+    return total
+
+
+def gates_for_matrix(matrix: np.ndarray) -> int:
+    """About how many two-qubit gates a unitary takes, if that is within the limit by itself."""
+    entries = int(np.count_nonzero(matrix))
+    is_diagonal = entries == np.count_nonzero(np.diagonal(matrix))
+    if (count := entries if is_diagonal else matrix.size // 2) > MAX_TWO_QUBIT_GATES:
+        raise TranspilerError(
+            f"A matrix on {len(matrix).bit_length() - 1} qubits takes about {count:,} two-qubit "
+            f"gates; the limit is {MAX_TWO_QUBIT_GATES:,}. Give that gate as a circuit instead."
+        )
+    return count
 
 
 def check_size(size: int) -> None:

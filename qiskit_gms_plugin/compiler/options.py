@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Collection
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 from qiskit.transpiler import Target
@@ -33,6 +34,7 @@ class Options:
     qubits_initially_zero: bool = True
     approximation_degree: float | None = 1.0
     hls_config: HLSConfig | None = None
+    executor: Executor | None = None
     after_qiskit: bool = False
 
     def __post_init__(self) -> None:
@@ -48,6 +50,10 @@ class Options:
         if self.objective is not None:
             require_choice("objective", self.objective, OBJECTIVES)
         require_choice("preserve", self.preserve, ("unitary", "state", "counts"))
+        if self.executor is not None and not callable(getattr(self.executor, "submit", None)):
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor, not {self.executor!r}."
+            )
         seed = self.seed_transpiler
         if seed is not None and (not isinstance(seed, numbers.Integral) or seed < 0):
             raise ValueError(f"seed_transpiler must be a non-negative integer, not {seed!r}.")
@@ -60,6 +66,10 @@ class Options:
                 f"preserve={self.preserve!r} assumes that all qubits start in zero. "
                 "Use preserve='unitary' or qubits_initially_zero=True."
             )
+
+    def __getstate__(self) -> dict[str, object]:
+        """Qiskit copies a pass to its own workers, where an executor cannot follow."""
+        return {**vars(self), "executor": None}
 
     @property
     def opaque_names(self) -> Collection[str]:

@@ -23,12 +23,12 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CircuitTooWideForTarget
 
-from qiskit_gms_plugin import checks, tuning
+from qiskit_gms_plugin import checks, progress, tuning
 from qiskit_gms_plugin.compiler.binding import with_bindable_couplings
 from qiskit_gms_plugin.compiler.certificate import certificate
 from qiskit_gms_plugin.compiler.emit import emit
 from qiskit_gms_plugin.compiler.expand import Ancillas, Expansion, expansions
-from qiskit_gms_plugin.compiler.limits import check_limits
+from qiskit_gms_plugin.compiler.limits import check_limits, check_two_qubit_gates, two_qubit_gates
 from qiskit_gms_plugin.compiler.options import Options
 from qiskit_gms_plugin.compiler.placing import best_placed
 from qiskit_gms_plugin.compiler.read import WIDE_GATES, Reader
@@ -79,6 +79,7 @@ def compile_circuit(
         TranspilerError: If it is too wide or too large, or has a gate without a definition.
     """
     check_limits(circuit)
+    check_two_qubit_gates(two_qubit_gates(circuit))
     if circuit.num_qubits > trap.num_qubits:
         raise CircuitTooWideForTarget(
             f"The circuit has {circuit.num_qubits} qubits and the device only "
@@ -98,6 +99,7 @@ def compile_circuit(
             dag.add_qreg(QuantumRegister(extra, _unused_name("ancilla", dag)))
         if clbits:
             dag.add_creg(ClassicalRegister(name=_unused_name("gms_feed_forward", dag), bits=clbits))
+        progress.report("writing the gates")
         emit(trap.to_native(program), dag, set(circuit.parameters), ions=ions)
         if stages and program.num_qubits > checks.WIDEST_SIMULATED:
             starts = ions or range(program.num_qubits)
@@ -119,6 +121,7 @@ def compile_to_program(
         spectators=trap.couples_all_ions and width > circuit.num_qubits,
         seed=int(options.seed_transpiler or 0),
         tolerance=options.tolerance(trap),
+        executor=options.executor,
     )
     path = _Path(circuit, options)
     spare = range(circuit.num_qubits, trap.num_qubits) if options.qubits_initially_zero else ()
@@ -192,6 +195,7 @@ class _Path:
         settings = terms[0]
         options, width = self._options, settings.trap.width_for(circuit.num_qubits)
         reader = Reader(settings.tolerance, options.opaque_names, options.hls_config)
+        progress.report("reading the gates")
         as_read = reader.read(circuit, width)
         program = recognise(as_read, reader.read_definition)
         if options.after_qiskit:
@@ -271,6 +275,9 @@ def _likeliest(options: Sequence[Expansion], settings: Settings) -> Expansion:
 
 
 def _searched(expansion: Expansion, settings: Settings) -> Expansion:
+    # A pair inside a wider gate takes less memory than a gate of its own.
+    check_two_qubit_gates(expansion.program.num_pairs() / 8 if settings.level else 0)
+    check_two_qubit_gates(expansion.program.num_gates())
     fences = {op.name for op in expansion.program.ops if type(op) is Fence}
     # An instruction that we do not know may depend on which wire a qubit is on.
     # So does a body that was compiled for the ions that it is on.

@@ -27,7 +27,7 @@ from qiskit.transpiler.passes import HLSConfig
 
 from qiskit_gms_plugin.algebra import gf2, su2
 from qiskit_gms_plugin.algebra.pauli import X
-from qiskit_gms_plugin.compiler.limits import check_nesting, check_size
+from qiskit_gms_plugin.compiler.limits import check_nesting, check_size, gates_for_matrix
 from qiskit_gms_plugin.compiler.standard_gates import RULES
 from qiskit_gms_plugin.dense.shannon import write_unitary
 from qiskit_gms_plugin.device.definitions import circuit_of, definition_of, unrolled_by_qiskit
@@ -228,6 +228,7 @@ def _with_matrix(operation: Operation) -> Gate:
 
 def _nearest_unitary(gate: Gate) -> np.ndarray:
     matrix = np.asarray(gate.to_matrix(), complex)
+    gates_for_matrix(matrix)
     error = np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()
     if not error < 1e-5:
         raise TranspilerError(f"Cannot compile {gate.name!r}: its matrix is not unitary.")

@@ -12,7 +12,7 @@ from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import pair
+from qiskit_gms_plugin.program.ops import Coupling, pair
 
 Rule = Callable[[Builder, Sequence[int], Sequence[Angle]], None]
 
@@ -57,8 +57,13 @@ def _controlled_rotation(
 def _controlled_pauli(
     letter: int, builder: Builder, qubits: Sequence[int], _: Sequence[Angle]
 ) -> None:
-    _controlled_rotation(letter, builder, qubits, [-math.pi])
-    builder.p(qubits[0], -HALF_PI)
+    control, target = qubits
+    builder.rotate_clifford(target, letter, -1)
+    builder.local(target, su2.TO_Z[letter])
+    builder.append(Coupling({(both := pair(control, target)): HALF_PI}, both))
+    builder.local(target, su2.FROM_Z[letter])
+    builder.rotate_clifford(control, Z, -1)
+    builder.phase -= math.pi / 4
 
 
 def _global_phase(builder: Builder, _: Sequence[int], angles: Sequence[Angle]) -> None:

@@ -6,7 +6,11 @@ from qiskit.circuit import ControlFlowOp, ControlledGate, Gate, Operation, Quant
 
 from qiskit_gms_plugin.device.definitions import STANDARD_GATES, rewritten
 from qiskit_gms_plugin.device.gates import bindable
-from qiskit_gms_plugin.device.instructions import SIMULATOR_INSTRUCTIONS, is_library_operation
+from qiskit_gms_plugin.device.instructions import (
+    SIMULATOR_INSTRUCTIONS,
+    is_library_operation,
+    is_non_gate,
+)
 from qiskit_gms_plugin.device.native import as_native, is_defined_as
 
 # Beyond the standard gates, the names whose parameters Qiskit or Aer would misread.
@@ -30,7 +34,9 @@ def with_true_name(gate: Gate) -> Gate:
 
 
 def with_true_gates(circuit: QuantumCircuit) -> QuantumCircuit:
-    """A copy of a loaded circuit that Qiskit can transpile and bind without mistaking a gate."""
+    """A loaded circuit as Qiskit can transpile and bind it without mistaking a gate."""
+    if all(item.is_standard_gate() or is_non_gate(item.operation) for item in circuit.data):
+        return circuit
     unbound = set(circuit.parameters)
 
     def renamed(operation: Operation) -> Operation:

@@ -11,7 +11,10 @@ from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.clifford.cz_layers import clifford_to_cz_layers
 from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Step, transvection_step
-from qiskit_gms_plugin.clifford.transvections import clifford_to_transvections
+from qiskit_gms_plugin.clifford.transvections import (
+    clifford_to_transvections,
+    transvections_and_layer,
+)
 from qiskit_gms_plugin.controlled.constructions import clique_star
 from qiskit_gms_plugin.controlled.recipes import Toolkit
 from qiskit_gms_plugin.hardware.clique_covers import clique_cover
@@ -73,7 +76,7 @@ class TargetedTrap(BaseTrap):
         return transvection_step(lookahead, any_angle=True)
 
     def clifford_syntheses(self) -> Sequence[CliffordSynthesis]:
-        return [clifford_to_cz_layers, clifford_to_transvections]
+        return [clifford_to_cz_layers, clifford_to_transvections, transvections_and_layer]
 
     def gate_bound(self, rotations: int, num_qubits: int) -> float:
         return rotations + 2 * num_qubits + 1

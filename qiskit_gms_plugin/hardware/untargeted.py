@@ -11,8 +11,11 @@ from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.cz_layers import clifford_to_cz_layers
 from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Step, whole_register_step
-from qiskit_gms_plugin.clifford.moves import Transvections
-from qiskit_gms_plugin.clifford.transvections import clifford_to_transvections
+from qiskit_gms_plugin.clifford.moves import Move, Transvections
+from qiskit_gms_plugin.clifford.transvections import (
+    clifford_to_transvections,
+    transvections_and_layer,
+)
 from qiskit_gms_plugin.controlled.constructions import clique_star, two_clique_star
 from qiskit_gms_plugin.controlled.recipes import Toolkit
 from qiskit_gms_plugin.hardware.layer_forms import (
@@ -93,7 +96,7 @@ class UntargetedTrap(BaseTrap):
         return whole_register_step(lookahead)
 
     def clifford_syntheses(self) -> Sequence[CliffordSynthesis]:
-        return [clifford_to_cz_layers, _to_transvections]
+        return [clifford_to_cz_layers, _to_echoes, _to_transvections]
 
     def gate_bound(self, rotations: int, num_qubits: int) -> float:
         return 2 * rotations + 4 * num_qubits + 12
@@ -104,6 +107,11 @@ class UntargetedTrap(BaseTrap):
 
     def free_angles(self, num_pairs: int) -> FreeAngles:
         return FreeAngles(np.ones((1, num_pairs)))
+
+
+def _to_echoes(tableau: PauliArray, permute: bool, most: float) -> list[Move] | None:
+    """About 3n gates, where four layers take 4n."""
+    return transvections_and_layer(tableau, permute, most, with_spectators=True)
 
 
 def _to_transvections(

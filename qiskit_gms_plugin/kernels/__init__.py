@@ -18,7 +18,7 @@ from qiskit_gms_plugin.kernels import bits
 # Cython's stand-in for Python cannot import a dotted name under ``cython.cimports`` by itself.
 sys.modules[f"cython.cimports.{bits.__name__}"] = bits
 
-MODULES = ("ch_form", "conjugation", "dependencies", "greedy", "krylov")
+MODULES = ("ch_form", "conjugation", "dependencies", "greedy", "matrices", "quaternions")
 
 
 def are_compiled() -> bool:

@@ -1,5 +1,12 @@
 # The functions of bits.py in portable C. Compilers turn these idioms into single instructions.
 
+from cpython.exc cimport PyErr_CheckSignals
+
+
+cdef inline int check_signals() except -1:
+    return PyErr_CheckSignals()
+
+
 cdef inline int count_ones(unsigned long long word) noexcept nogil:
     word -= (word >> 1) & 0x5555555555555555ULL
     word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)

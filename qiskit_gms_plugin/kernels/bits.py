@@ -1,4 +1,4 @@
-"""Operations on one 64-bit word. Compiled kernels take them from ``bits.pxd`` instead."""
+"""Operations on one 64-bit word, and Ctrl-C. Compiled kernels take them from ``bits.pxd``."""
 
 count_ones = int.bit_count
 
@@ -11,3 +11,7 @@ def lowest_one(word: int) -> int:
 def bit_of(position: int) -> int:
     """The word with a one at ``position`` modulo 64."""
     return 1 << (position & 63)
+
+
+def check_signals() -> None:
+    """Let Ctrl-C raise its exception. Python does that by itself."""

@@ -9,7 +9,12 @@ from __future__ import annotations
 
 import cython
 import numpy as np
-from cython.cimports.qiskit_gms_plugin.kernels.bits import bit_of, count_ones, lowest_one
+from cython.cimports.qiskit_gms_plugin.kernels.bits import (
+    bit_of,
+    check_signals,
+    count_ones,
+    lowest_one,
+)
 
 Index = cython.typedef(cython.Py_ssize_t)
 Word = cython.typedef(cython.ulonglong)
@@ -28,6 +33,7 @@ def zero_state_phase(code: Integers, num_qubits: Index) -> int:
     start: Index = 0
     place: Index
     while start < code.shape[0]:
+        check_signals()
         end: Index = start + 3 + code[start + 2]
         if code[start] == CZ:
             for place in range(start + 3, end):

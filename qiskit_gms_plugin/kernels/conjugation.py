@@ -6,7 +6,12 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.qiskit_gms_plugin.kernels.bits import bit_of, count_ones, lowest_one
+from cython.cimports.qiskit_gms_plugin.kernels.bits import (
+    bit_of,
+    check_signals,
+    count_ones,
+    lowest_one,
+)
 
 Index = cython.typedef(cython.Py_ssize_t)
 Word = cython.typedef(cython.ulonglong)
@@ -33,6 +38,7 @@ def after_cz_layer(paulis: Paulis, axes: Rows, rows: Rows) -> Any:
     word: Index
     other: Index
     for index in range(paulis.shape[0]):
+        check_signals()
         for word in range(paulis.shape[2]):
             left: Word = (paulis[index, 0, word] & axes[1, word]) ^ (
                 paulis[index, 1, word] & axes[0, word]
@@ -54,6 +60,7 @@ def after_transvections(paulis: Paulis, axes: Paulis) -> Any:
     index: Index
     word: Index
     for axis in range(axes.shape[0]):
+        check_signals()
         for index in range(out.shape[0]):
             odd: Word = 0
             for word in range(out.shape[2]):
@@ -75,6 +82,7 @@ def after_tableau(paulis: Paulis, images: Paulis) -> Any:
     word: Index
     other: Index
     for index in range(paulis.shape[0]):
+        check_signals()
         for half in range(2):
             for word in range(paulis.shape[2]):
                 left: Word = paulis[index, half, word]
@@ -106,6 +114,7 @@ def pulled_back(code: Integers, num_qubits: Index, count: Index) -> tuple[Any, A
     observed: Index = size + 1
     start: Index = 0
     while start < code.shape[0]:
+        check_signals()
         kind: cython.int = code[start]
         value: cython.int = code[start + 1]
         end: Index = start + 3 + code[start + 2]

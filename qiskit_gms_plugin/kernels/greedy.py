@@ -11,7 +11,12 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.qiskit_gms_plugin.kernels.bits import bit_of, count_ones, lowest_one
+from cython.cimports.qiskit_gms_plugin.kernels.bits import (
+    bit_of,
+    check_signals,
+    count_ones,
+    lowest_one,
+)
 
 Index = cython.typedef(cython.Py_ssize_t)
 Word = cython.typedef(cython.ulonglong)
@@ -320,6 +325,7 @@ class _Layer:
         qubit: Index
         axis: Index
         while patience:
+            check_signals()
             for index in range(rotations):
                 fits: cython.bint = state.weights[index] > 1 and not tried[index]
                 fits = fits and self.count_conflicts(index) <= 1 and (index < front or not is_first)
@@ -407,6 +413,7 @@ class _Layer:
         for first in range(found):
             places[qubits[first]] = first
         for _ in range(2 * found):
+            check_signals()
             self.work += 1
             self.edge_gains(places, members, gains, spent)
             best: Real = NOTHING

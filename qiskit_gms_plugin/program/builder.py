@@ -59,7 +59,7 @@ class Builder:
         if type(op) is Local:
             self.local(op.qubit, op.gate)
             return
-        self._flush(qubits_of(op))
+        self._flush(op.qubits if type(op) is Coupling else qubits_of(op))
         self._ops.append(op)
 
     def extend(self, program: Program, wires: Sequence[int] | None = None) -> None:

@@ -12,6 +12,7 @@ import math
 import operator
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -20,12 +21,14 @@ import numpy as np
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2, su2
 from qiskit_gms_plugin.algebra.pauli import letter_at
-from qiskit_gms_plugin.program.angles import Angle, quarter_turns
+from qiskit_gms_plugin.program.angles import Angle, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Pair, Program, pair
-from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
+from qiskit_gms_plugin.program.rotations import RotationSequence
+from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm, pauli_form
 
-_SAMPLE = 512
+# Enough rotations to tell, and few enough to be quick.
+_SAMPLE = 3000
 
 Terms = dict[int, Angle]
 """The angle of the rotation about Z on each set of qubits, which is a mask."""
@@ -38,18 +41,22 @@ class _Block(NamedTuple):
     terms: Terms
 
 
+def is_promising(sequence: RotationSequence) -> bool:
+    """False if a sample from the middle of a long sequence has no crowds of heavy rotations."""
+    if (middle := len(sequence.rotations) // 2) < _SAMPLE:
+        return True
+    sample = replace(sequence, rotations=sequence.rotations[middle : middle + _SAMPLE])
+    return not _is_scattered(_blocks(pauli_form(sample, Tolerance())))
+
+
 def rotations_in_rounds(form: PauliForm) -> Program | None:
     """A Pauli form's rotations, without its Cliffords. None unless heavy ones come in crowds."""
-    # A sample tells most long programs apart, in little time.
-    sample = form._replace(rotations=form.rotations[:_SAMPLE], paulis=form.paulis[:_SAMPLE])
-    if len(form.paulis) > 2 * _SAMPLE and _is_scattered(_blocks(sample)):
-        return None
     blocks = _blocks(form)
     heavy = sum(qubits.bit_count() > 2 for block in blocks for qubits in block.terms)
     if not heavy or _is_scattered(blocks):
         return None
     polynomials: list[Terms] = []
-    spare = _SAMPLE
+    spare = _SAMPLE // 4
     for block in blocks:
         spare += tuning.MOST_TRIPLES * len(block.terms)
         if (terms := _lightened(block.terms, spare)) is None:

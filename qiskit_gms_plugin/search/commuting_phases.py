@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.rewrites.commuting_phases import rotations_in_rounds
+from qiskit_gms_plugin.rewrites.commuting_phases import is_promising, rotations_in_rounds
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
 from qiskit_gms_plugin.search.candidates import Candidates, offer
 from qiskit_gms_plugin.search.forms import Forms
@@ -28,7 +28,9 @@ class CommutingPhases:
         forms, settings = self._forms, self._forms.settings
         if not settings.trap.merges_freely or is_in_few_layers(forms.program, self._ranking):
             return
-        if forms.is_clifford or (rounds := rotations_in_rounds(forms.pauli_form)) is None:
+        if forms.is_clifford or not is_promising(forms.sequence):
+            return
+        if (rounds := rotations_in_rounds(forms.pauli_form)) is None:
             return
         sequence, _, _, tableau = forms.pauli_form
         cliffords = replace(sequence, rotations=[each for each in sequence.rotations if each.turns])

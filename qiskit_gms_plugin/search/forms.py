@@ -55,13 +55,17 @@ class Forms:
     @cached_property
     def is_clifford(self) -> bool:
         """Whether every rotation is."""
-        return all(rotation.turns is not None for rotation in self.sequence.rotations)
+        return not self.num_others
+
+    @cached_property
+    def num_others(self) -> int:
+        """The rotations that are not Clifford, before any merge."""
+        return [rotation.turns for rotation in self.sequence.rotations].count(None)
 
     @cached_property
     def is_mostly_clifford(self) -> bool:
         """Whether it has many more couplings than the Pauli frame can take gates for it."""
-        others = sum(rotation.turns is None for rotation in self.sequence.rotations)
-        size = others + self.program.num_qubits
+        size = self.num_others + self.program.num_qubits
         return self.program.num_gates() > tuning.MOSTLY_CLIFFORD_FACTOR * size
 
     @cached_property

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin import progress, tuning
 from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.rewrites.two_qubit_blocks import resynthesise_blocks
@@ -25,6 +25,7 @@ class Layering:
     def candidates(self, level: int) -> Candidates:
         """The programs of one level."""
         forms, settings = self._forms, self._forms.settings
+        progress.report("merging layers")
         if level == 1 and not self._is_far_behind():
             self._first_price = yield from self._offer(_with_blocks(forms, forms.with_gadgets))
         if level == 1 or settings.cost.most_gates(self._ranking.price) <= 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import operator
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -21,6 +22,7 @@ from qiskit_gms_plugin.search.commuting_phases import CommutingPhases
 from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.layering import Layering
 from qiskit_gms_plugin.search.numerical.blocks import NumericalBlocks
+from qiskit_gms_plugin.search.parallel import results_of
 from qiskit_gms_plugin.search.pauli_frame.restarts import PauliFrame
 from qiskit_gms_plugin.search.ranking import Ranking
 from qiskit_gms_plugin.search.settings import Settings
@@ -71,28 +73,26 @@ class _EitherFrame:
             yield from plain.candidates(level)
 
 
+_FRAME_ALONE = [PauliFrame], [PauliFrame], [PauliFrame] * tuning.LANES
+
 # For each strategy, the searches of levels 1, 2 and 3. A level starts from the one below it.
 STRATEGIES: dict[str, Sequence[Sequence[SearchFactory]]] = {
     "auto": (
         [Layering],
         [CommutingPhases, _EitherFrame, Layering],
-        [_EitherFrame, Layering, _Windows, NumericalBlocks],
+        [Layering, *[_EitherFrame] * tuning.LANES, _Windows, NumericalBlocks],
     ),
     "layering": ([Layering],) * 3,
-    "pauli": ([PauliFrame],) * 3,
+    "pauli": _FRAME_ALONE,
     "zx_max_vertices": ([partial(ZXExtraction, greedy=False)], [], []),
     "zx_greedy": ([partial(ZXExtraction, greedy=True)], [], []),
 }
 
 # The searches that another objective adds, after the same for the fewest gates.
 _PRICED: dict[str, Sequence[Sequence[SearchFactory]]] = {
-    "auto": (
-        [],
-        [SparseLayering, PauliFrame],
-        [PauliFrame, _Windows],
-    ),
+    "auto": ([], [SparseLayering, PauliFrame], [*[PauliFrame] * tuning.LANES, _Windows]),
     "layering": ([], [SparseLayering], []),
-    "pauli": ([PauliFrame],) * 3,
+    "pauli": _FRAME_ALONE,
 }
 
 
@@ -174,19 +174,45 @@ class _Stretch:
             factories = list(STRATEGIES[strategy][level - 1])
             if level == 1 and strategy == "auto" and self._forms.is_mostly_clifford:
                 factories.insert(0, _EitherFrame)
+            if level == 2 and strategy == "auto" and program.num_qubits > tuning.VERY_WIDE:
+                factories.append(SparseLayering)
         else:
             # Where every gate couples every ion, no search can trade gates for coupling.
             is_priced = strategy in _PRICED and self._settings.weighs_edges
             factories = list(_PRICED[strategy][level - 1]) if is_priced else []
             for candidate in reversed(self._earlier[level]):
                 _rank(candidate, self.ranking, self._settings)
+        apart = []
         for factory in factories if program.num_gates() else ():
+            # Layering goes on from what it has learnt at the levels below.
+            if level == 3 and factory is not Layering:
+                apart.append(factory)
+                continue
             if factory not in self._searches:
                 self._searches[factory] = factory(self._forms, self.ranking)
             self._run(self._searches[factory].candidates(level), self._seen[level])
+        self._run_apart(apart)
         if level == 1 and (strategy == "auto" or not program.num_gates()):
             # The program as it stands competes too, so that compiling again never makes it worse.
             _rank(program, self.ranking, self._settings)
+
+    def _run_apart(self, factories: Sequence[SearchFactory]) -> None:
+        """Searches of level 3 that do not see each other's results, each with a seed of its own."""
+        tasks = []
+        for lane, factory in enumerate(factories):
+            own = replace(self._settings, lane=lane, executor=None)
+            stretch = _Stretch(self._forms.under(own), self._is_kept)
+            stretch.ranking = copy.copy(self.ranking)
+            tasks.append(partial(stretch._best_and_seen, factory))
+        for best, seen in results_of(tasks, self._settings.executor):
+            self._seen[3] += seen
+            if best is not None:
+                self.ranking.add(best)
+
+    def _best_and_seen(self, factory: SearchFactory) -> tuple[Program | None, list[Program]]:
+        before = self.ranking.best
+        self._run(factory(self._forms, self.ranking).candidates(3), self._seen[3])
+        return None if self.ranking.best is before else self.ranking.best, self._seen[3]
 
     def _run(self, candidates: Candidates, seen: list[Program]) -> None:
         try:

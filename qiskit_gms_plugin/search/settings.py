@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 
 from qiskit_gms_plugin.hardware.cost import CostModel
@@ -21,8 +22,10 @@ class Settings:
         spectators: Whether the program has qubits beyond the circuit's, which must stay in place.
         starts_in_zero: Whether only the state made from ``|0...0>`` matters.
         seed: Seeds every random choice.
+        lane: Tells apart the random choices of searches that run side by side.
         effort: This program's share of its level's effort.
         tolerance: Which small angles may be dropped.
+        executor: Runs the searches of level 3.
     """
 
     cost: CostModel
@@ -32,8 +35,10 @@ class Settings:
     spectators: bool = False
     starts_in_zero: bool = False
     seed: int = 0
+    lane: int = 0
     effort: float = 1.0
     tolerance: Tolerance = field(default_factory=Tolerance)
+    executor: Executor | None = None
 
     @property
     def trap(self) -> Trap:

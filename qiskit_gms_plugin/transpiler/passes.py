@@ -28,8 +28,8 @@ class OptimizeGMS(TransformationPass):
         permute: From level 2, let qubits end on other wires, as ``circuit.layout`` then tells. With
             a ``coupling_matrix`` they may start on any ion too, from level 1.
         options: ``strategy``, ``seed_transpiler``, ``objective``, ``preserve``, ``adaptive``,
-            ``qubits_initially_zero``, ``approximation_degree`` and ``hls_config``, as in
-            :func:`generate_gms_pass_manager`.
+            ``qubits_initially_zero``, ``approximation_degree``, ``hls_config`` and ``executor``,
+            as in :func:`generate_gms_pass_manager`.
     """
 
     def __init__(

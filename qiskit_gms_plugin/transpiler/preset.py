@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
+
 from qiskit.transpiler import PassManager, StagedPassManager, Target
 from qiskit.transpiler.passes import HLSConfig
 
@@ -22,6 +24,7 @@ def generate_gms_pass_manager(
     qubits_initially_zero: bool = True,
     approximation_degree: float | None = 1.0,
     hls_config: HLSConfig | None = None,
+    executor: Executor | None = None,
 ) -> StagedPassManager:
     """A pass manager that compiles to global gates, as ``transpile`` does with our three stages.
 
@@ -45,6 +48,8 @@ def generate_gms_pass_manager(
         approximation_degree: Below 1, a rotation is rounded to a Clifford one if the fidelity
             between the two is at least this. None uses the error of the target's local pulse.
         hls_config: Qiskit synthesis methods to use for the gates that it names.
+        executor: Any ``concurrent.futures`` executor, on which level 3 runs its searches side by
+            side. The result is the same as without one.
     """
     if routing_method not in (None, "default", "none"):
         raise ValueError(f"routing_method must be None or 'none', not {routing_method!r}.")
@@ -60,6 +65,7 @@ def generate_gms_pass_manager(
         qubits_initially_zero=qubits_initially_zero,
         approximation_degree=approximation_degree,
         hls_config=hls_config,
+        executor=executor,
     )
     if target is not None:
         require_all_to_all(target.build_coupling_map())

@@ -11,7 +11,7 @@ from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray, bits_to_words, words_to_bits
 from qiskit_gms_plugin.clifford.moves import CZLayer
-from qiskit_gms_plugin.kernels import conjugation, dependencies, greedy, krylov
+from qiskit_gms_plugin.kernels import conjugation, dependencies, greedy, matrices
 
 pytestmark = pytest.mark.parametrize("width", [3, 63, 64, 65, 127, 128, 129])
 
@@ -141,7 +141,7 @@ def test_orbit(rng, width, density):
     expected = [rng.integers(2, size=width, dtype=np.uint8)]
     for _ in range(width):
         expected.append(expected[-1] @ matrix % 2)
-    found = krylov.orbit(bits_to_words(expected[0]).data, bits_to_words(matrix).data)
+    found = matrices.orbit(bits_to_words(expected[0][None]).data, bits_to_words(matrix).data)
     assert len(found) == gf2.rank(gf2.pack(np.array(expected)))
     assert np.array_equal(words_to_bits(found, width), np.array(expected)[: len(found)])
 

@@ -10,19 +10,23 @@ import re
 from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from openqasm3 import ast
 from qiskit.circuit import (
+    Barrier,
     ClassicalRegister,
     Clbit,
     Duration,
     Gate,
+    Measure,
+    Operation,
     Parameter,
     QuantumCircuit,
     QuantumRegister,
     Qubit,
+    Reset,
 )
 from qiskit.circuit.classical import expr, types
 from qiskit.circuit.library import GlobalPhaseGate
@@ -31,15 +35,18 @@ from qiskit.qasm2 import CustomInstruction
 
 from qiskit_gms_plugin.checks import MAX_CLBITS, MAX_GATES, MAX_NESTING, MAX_QUBITS
 from qiskit_gms_plugin.files.own_gates import with_true_name
+from qiskit_gms_plugin.files.qasm import version_3_plain as plain
 from qiskit_gms_plugin.files.qasm import version_3_syntax as syntax
 from qiskit_gms_plugin.files.qasm.known_gates import known_gates
 from qiskit_gms_plugin.files.qasm.source import BUILT_IN, Source
 from qiskit_gms_plugin.files.qasm.version_3_gates import braket_unitary, is_repetition, powered
 from qiskit_gms_plugin.files.qasm.version_3_values import Evaluator, condition_of, is_run_time
-from qiskit_gms_plugin.files.text import FileFormatError
+from qiskit_gms_plugin.files.text import FileFormatError, line_of
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 
 _FAULTS = (QiskitError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError)
+
+_PLAIN_INSTRUCTIONS = {("measure", True): Measure(), ("reset", False): Reset()}
 
 
 class _Size(NamedTuple):
@@ -60,10 +67,16 @@ def read_version_3(source: Source, version: int, inputs: Mapping[str, Parameter]
     Raises:
         FileFormatError: With the line, if the text is not valid or beyond the limits.
     """
-    statements = syntax.parse(source)
+    code, runs = plain.split(source.code)
+    statements = syntax.parse(source, code)
     syntax.inline_switch_targets(statements)
     reader = _Reader(source, version, inputs, syntax.assigned_names(statements))
-    reader.run(statements)
+    for statement in statements:
+        match statement:
+            case ast.ExpressionStatement(expression=ast.Identifier(name=name)) if name in runs:
+                reader.run_plain(runs[name])
+            case _:
+                reader.run([statement])
     return reader.finished()
 
 
@@ -109,6 +122,40 @@ class _Reader:
             except _FAULTS as error:
                 cause = str(getattr(error, "message", error))
                 raise self._source.error(statement.span.start_line, cause) from error
+
+    def run_plain(self, statements: Sequence[plain.PlainStatement]) -> None:
+        """The same, quickly. What is at all unusual is parsed in full, for the right error."""
+        gate_for = cache(self._plain_gate)
+        bits_for = cache(self._plain_bits)
+        for text, target, name, angles, operands, start in statements:
+            try:
+                operation, size = gate_for(name, angles, operands.count(",") + 1, bool(target))
+                _require(self._spent + size, MAX_GATES, "")
+                qubits = bits_for(operands, Qubit)
+                self._circuit.append(operation, qubits, bits_for(target or "", Clbit))
+                self._spent += size
+            except _FAULTS:
+                self.run(syntax.parse(self._source, text, line_of(self._source.code, start)))
+
+    def _plain_gate(
+        self, name: str, text: str | None, width: int, has_target: bool
+    ) -> tuple[Operation, int]:
+        if text is None and width == 1 and (name, has_target) in _PLAIN_INSTRUCTIONS:
+            return _PLAIN_INSTRUCTIONS[name, has_target], 1
+        if text is None and name == "barrier":
+            return Barrier(width), 1
+        angles = [a if type(a) is float else self._values.angle(a) for a in plain.angles_of(text)]
+        gate = self._gate(name, angles)
+        if gate.num_qubits != width:
+            raise ValueError("it is not plain")
+        return gate, self._sizes.get(name, _Size()).gates
+
+    def _plain_bits(self, text: str, kind: type) -> list[Any]:
+        scope = self._values.scope
+        bits = [scope[name] if at is None else scope[name][at] for name, at in plain.bits_of(text)]
+        if not all(isinstance(bit, kind) for bit in bits):
+            raise ValueError("it is not plain")
+        return bits
 
     def _statement(self, node: Any) -> None:
         circuit, values = self._circuit, self._values

@@ -18,12 +18,12 @@ from qiskit_gms_plugin.files.qasm.version_3_values import FUNCTIONS
 _ARITHMETIC = ("+", "-", "*", "/", "**")
 
 
-def parse(source: Source) -> list[Any]:
-    """The statements of a text. Raises ``FileFormatError`` with the line of a syntax error."""
+def parse(source: Source, code: str, first_line: int = 1) -> list[Any]:
+    """The statements of some code of a source. ``FileFormatError`` has the line of a fault."""
     # The parser prints its own copy of each error, and raises classes that it does not export.
     with contextlib.redirect_stderr(io.StringIO()):
         try:
-            return openqasm3.parse(source.code, ignore_version=True).statements
+            return openqasm3.parse("\n" * (first_line - 1) + code, ignore_version=True).statements
         except RecursionError as error:
             raise source.error(None, "it is nested beyond the parser's limit") from error
         except Exception as error:

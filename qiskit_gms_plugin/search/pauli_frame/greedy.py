@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin import progress, tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.cz_layers import MOST_CZ_LAYERS
@@ -82,7 +82,7 @@ class GreedySearch:
         """A plan of a price below ``limit``, if these weights find one."""
         dag = self._dag(self._chunks, self._tableau)
         potential = _Potential(weights, self._size)
-        may_weigh, price, steps = potential.weighs_tableau, 0.0, 0
+        may_weigh, price, steps, pairs = potential.weighs_tableau, 0.0, 0, 0
         while window := dag.next_window(tuning.LOOKAHEAD_ROTATIONS + 3 * self._size):
             potential.weighs_tableau = may_weigh and dag.is_in_last_chunk
             front = int(window.depths.searchsorted(1))
@@ -105,15 +105,21 @@ class GreedySearch:
                 dag.run(window.places[step.coupled])
             for move in step.moves:
                 dag.apply(move)
+                pairs += move.edges
             self.work += step.work
-            steps += 1
+            if not (steps := steps + 1) % 16:
+                progress.report("searching the Pauli frame", dag.num_run, self.num_rotations)
             if price >= limit or self._is_hopeless(steps, price, dag.num_run, limit):
+                return None
+            if self._is_too_dense(pairs * self.num_rotations / (dag.num_run + tuning.CHUNK)):
                 return None
         ending = self._sparse_ending(dag.tableau, limit - price, rng)
         ending = self._ending(dag.tableau, ending.price if ending else limit - price) or ending
         if ending is None:
             return None
-        return Plan(price + ending.price, [*dag.steps, *ending.steps])
+        pairs += sum(move.edges for move in ending.steps if not isinstance(move, Run))
+        plan = Plan(price + ending.price, [*dag.steps, *ending.steps])
+        return None if self._is_too_dense(pairs) else plan
 
     def _is_hopeless(self, steps: int, price: float, num_run: int, limit: float) -> bool:
         if steps < tuning.PROBATION_STEPS:
@@ -123,6 +129,9 @@ class GreedySearch:
             return False
         expected = limit * (num_run + tuning.PROBATION_STEPS) / self.num_rotations
         return price > tuning.HOPELESS_FACTOR * expected
+
+    def _is_too_dense(self, pairs: float) -> bool:
+        return pairs > tuning.MOST_PLANNED_PAIRS and self._settings.strategy == "auto"
 
     def _step_price(self, step: Step, lookahead: Lookahead, window: Window) -> float:
         couplings: dict[Pair, Angle] = {}
@@ -193,6 +202,8 @@ class GreedySearch:
         permute = self._settings.permute and not self._settings.spectators
         is_guessed = self._settings.weighs_edges and self._settings.trap.slowness is None
         if is_guessed and self._dense_price(tableau) > limit:
+            return None
+        if self._size > tuning.VERY_WIDE and self._is_too_dense(tableau.weights().sum() / 2):
             return None
         best = None
         for place, synthesise in enumerate(self._settings.trap.clifford_syntheses()):

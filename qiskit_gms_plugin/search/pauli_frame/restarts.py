@@ -32,6 +32,8 @@ class PauliFrame:
         cost, limit = settings.cost, self._ranking.price
         if cost.most_gates(limit) <= 1 or is_in_few_layers(self._forms.program, self._ranking):
             return
+        if self._is_too_large(limit):
+            return
         budget = effort.greedy_work * settings.effort
         if level == 2 and 2 * self._first_work > budget and self.meets_bound(limit):
             return
@@ -42,13 +44,16 @@ class PauliFrame:
         firsts = [each._replace(candidates=effort.candidates) for each in styles(settings)]
         usual = firsts[0]
         searches: list[tuple[Forms, GreedySearch]] = []
-        sources, best = self._sources(), None
+        sources, best, last_gain = self._sources(), None, 0
         # The first plan is wanted even at the same count: merging its layers may yet save some.
         limit = cost.cutoff(limit)
         for run in range(effort.greedy_runs):
-            rng = np.random.default_rng([settings.seed, level, run])
+            rng = np.random.default_rng(
+                [settings.seed, level, run + effort.greedy_runs * settings.lane]
+            )
             spent = sum(search.work for _, search in searches)
             is_spent = run > bool(slack) and spent * (1 + 1 / run) > budget
+            is_spent |= run - last_gain > effort.fruitless_runs
             if is_spent and self.meets_bound(limit):
                 break
             if 0 < run < len(firsts):
@@ -62,6 +67,8 @@ class PauliFrame:
             else:
                 break
             if (plan := search.plan(weights, rng, limit + slack)) is not None:
+                if not cost.counts_gates or plan.price < limit - 0.5:
+                    last_gain = run
                 best, limit = (source, search, plan), min(limit, plan.price)
                 usual = weights if run < len(firsts) else usual
                 if not price_decides:
@@ -70,6 +77,17 @@ class PauliFrame:
             self._first_work = sum(search.work for _, search in searches)
         if best is not None and price_decides:
             yield from _offer(*best)
+
+    def _is_too_large(self, price: float) -> bool:
+        """Whether a run would take far too long, and is not needed for the bound on the gates."""
+        forms, cost = self._forms, self._forms.settings.cost
+        size = forms.program.num_qubits
+        if forms.num_others * size <= tuning.LARGEST_FRAME * forms.settings.level**2 or math.isinf(
+            price
+        ):
+            return False
+        bound = cost.trap.gate_bound(forms.num_others, size)
+        return not cost.counts_gates or cost.most_gates(price) <= bound
 
     def meets_bound(self, price: float) -> bool:
         """Whether a price is one that a run on the unchanged program is not sure to beat."""

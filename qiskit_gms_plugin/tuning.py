@@ -26,6 +26,8 @@ class SearchWeights(NamedTuple):
         edge_price: What a coupling must gain to join a gate. More gives sparser and more gates.
         sparse: Whether gates grow by single edges rather than stars. Prices then rise with the
             power ``growth`` of the weight.
+        stars: Whether a targeted trap also weighs a layer of stars against each transvection.
+        effort: Multiplies level 2's restarts, for a trap on which they go on paying.
     """
 
     depth_discount: float
@@ -37,11 +39,14 @@ class SearchWeights(NamedTuple):
     candidates: int = 1
     edge_price: float = 0.0
     sparse: bool = False
+    stars: bool = False
+    effort: int = 1
 
 
 PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.9, 0.6, 0.5, 0.17, edge_price=0.03)
 FIXED_ANGLE_WEIGHTS = SearchWeights(0.4, 0.9, 0.9, 0.3, 0.2, edge_price=0.02)
-UNIFORM_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1)
+TARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.2, effort=3)
+UNTARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1)
 # For the error and the duration. Each edge price is scaled by the cost model's share for an edge.
 SPARSE_WEIGHTS = SearchWeights(0.6, 0.95, 0.7, 0.6, 0.2, edge_price=0.8, sparse=True)
 STAR_EDGE_PRICE = 0.5
@@ -75,7 +80,7 @@ EFFORT = {
 # Level 3 spends its greedy effort this many times over, in searches that can run side by side.
 LANES = 4
 
-# The same for choosing the order of a Hamiltonian's terms, and the weights that differ there.
+# The effort for choosing the order of a Hamiltonian's terms, and the weights that differ there.
 FREE_ORDER_EFFORT = Effort(10_000, 24, 24, 1, 0)
 FREE_ORDER_WEIGHTS: dict[str, Any] = {"growth": 0.1, "candidates": 4}
 FREE_ORDER_LOOKAHEAD = 256
@@ -98,6 +103,10 @@ WIDEST_WEIGHED_TABLEAU = 128
 # The rotations weighed for each star and each transvection.
 STAR_SOURCES = 4
 TRANSVECTION_SOURCES = 8
+# The rotations of weight two among which a triangle is looked for.
+TRIANGLE_SOURCES = 12
+# How many times more rotations each gate of such a layer of stars must finish.
+STAR_GAIN = 1.4
 # The rounds of stars without a gain after which a gate is full.
 FRUITLESS_ROUNDS = 2
 # The qubits among which single edges are toggled. Time grows with the square.

@@ -5,6 +5,7 @@ A trap chooses among these functions. ``kernels.greedy`` has the method.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -46,6 +47,11 @@ class Lookahead(NamedTuple):
     strengths: Reals
     weights: tuning.SearchWeights
     rng: np.random.Generator
+
+    def finished_by(self, move: Move) -> int:
+        """How many of the rotations that can run now a move makes local."""
+        front = self.paulis[: len(self.strengths)]
+        return int(np.count_nonzero(move.conjugate(front).weights() == 1))
 
     def noisy_urgency(self, noise: float) -> Reals:
         """The urgency times a random factor with this spread."""
@@ -136,12 +142,49 @@ def _localise_front(paulis: PauliArray, front: int, fewest: int) -> list[CZLayer
 def transvection_step(lookahead: Lookahead, any_angle: bool) -> Step:
     """One transvection, or a rotation as a coupling if the trap has ``any_angle``."""
     urgency, sources, weights, gains = _transvection_gains(lookahead)
+    if any_angle and (triangle := _triangle(lookahead)):
+        return Step(triangle, ())
     if any_angle and len(pairs := sources[weights == 2]):
         direct = urgency[pairs] * lookahead.prices[2]
         direct -= lookahead.weights.edge_price * lookahead.strengths[pairs]
         if direct.max() >= gains.max() - 1e-9:
             return Step([int(pairs[direct.argmax()])], ())
     return Step((), [Transvections([_best_axis(lookahead.paulis, sources, gains)])])
+
+
+def star_layer(lookahead: Lookahead) -> CZLayer:
+    """One CZ layer of stars alone, which few cliques make."""
+    paulis, rotations, urgency, prices, strengths, _, _ = lookahead
+    axes, rows, *_ = greedy.choose_cz_layer(
+        paulis.words.data,
+        urgency.data,
+        prices.data,
+        paulis.num_qubits,
+        rotations,
+        np.full(len(strengths), math.inf).data,
+        tuning.PROGRAMMABLE_WEIGHTS.edge_price,
+        (tuning.STAR_SOURCES, 1, 0),
+    )
+    return CZLayer(axes, rows)
+
+
+def _triangle(lookahead: Lookahead) -> list[int]:
+    """Three rotations of one strength on the pairs of three qubits, which are one uniform gate."""
+    front = lookahead.paulis[: len(lookahead.strengths)]
+    if len(places := np.flatnonzero(front.weights() == 2)) < 3:
+        return []
+    # Two pairs that share a qubit and its letter multiply to the third.
+    strengths = lookahead.strengths[places].round(10).tolist()
+    found = dict(
+        zip(zip(front[places].paulis(), strengths, strict=True), places.tolist(), strict=True)
+    )
+    for (((x, z), strength), first), (((u, v), other), second) in itertools.combinations(
+        itertools.islice(found.items(), tuning.TRIANGLE_SOURCES), 2
+    ):
+        third = found.get(((x ^ u, z ^ v), strength))
+        if third is not None and strength == other and (x | z | u | v).bit_count() == 3:
+            return sorted((first, second, third))
+    return []
 
 
 def whole_register_step(lookahead: Lookahead) -> Step:

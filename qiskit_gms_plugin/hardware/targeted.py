@@ -10,7 +10,7 @@ import numpy as np
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.clifford.cz_layers import clifford_to_cz_layers
-from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Step, transvection_step
+from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Step, star_layer, transvection_step
 from qiskit_gms_plugin.clifford.transvections import (
     clifford_to_transvections,
     transvections_and_layer,
@@ -44,7 +44,7 @@ class TargetedTrap(BaseTrap):
 
     @property
     def search_weights(self) -> tuning.SearchWeights:
-        return tuning.UNIFORM_WEIGHTS
+        return tuning.TARGETED_WEIGHTS
 
     @property
     def toolkit(self) -> Toolkit:
@@ -73,7 +73,14 @@ class TargetedTrap(BaseTrap):
         yield [*start, *by_fan_outs(others, _clifford_part)]
 
     def greedy_step(self, lookahead: Lookahead) -> Step:
-        return transvection_step(lookahead, any_angle=True)
+        step = transvection_step(lookahead, any_angle=True)
+        if not lookahead.weights.stars or len(lookahead.strengths) < 4:
+            return step
+        layer = star_layer(lookahead)
+        finished = len(step.coupled) + sum(map(lookahead.finished_by, step.moves))
+        gates = len(clique_cover(graph_of(layer.angles)))
+        is_better = lookahead.finished_by(layer) >= max(tuning.STAR_GAIN * gates * finished, 3)
+        return Step((), [layer], 2 * step.work) if is_better else step._replace(work=2 * step.work)
 
     def clifford_syntheses(self) -> Sequence[CliffordSynthesis]:
         return [clifford_to_cz_layers, clifford_to_transvections, transvections_and_layer]

@@ -43,7 +43,7 @@ class UntargetedTrap(BaseTrap):
 
     @property
     def search_weights(self) -> tuning.SearchWeights:
-        return tuning.UNIFORM_WEIGHTS
+        return tuning.UNTARGETED_WEIGHTS
 
     @property
     def toolkit(self) -> Toolkit:

@@ -12,10 +12,12 @@ from typing import NamedTuple
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
 from qiskit_gms_plugin.algebra.local_clifford import images_to_turns
+from qiskit_gms_plugin.algebra.pauli import Pauli, letter_at
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.moves import Move
+from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Program
+from qiskit_gms_plugin.program.ops import Pair, Program, pair
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
 
 
@@ -50,9 +52,11 @@ def replay(form: PauliForm, steps: Sequence[Move | Run]) -> Program:
         if not isinstance(step, Run):
             step.write(builder)
             continue
-        for index, (x, z) in zip(step.indices, own, strict=True):
-            angle = form.rotations[index].angle
-            builder.rotate_pauli(x, z, angle if next(signs) == form.paulis[index][2] else -angle)
+        angles = [
+            form.rotations[index].angle * (1 if next(signs) == form.paulis[index][2] else -1)
+            for index in step.indices
+        ]
+        _write_run(builder, own, angles)
     wires = [gf2.lowest(x | z) for x, z in images[0::2]]
     for qubit, wire in enumerate(wires):
         x_image, z_image = (
@@ -68,6 +72,21 @@ def replay(form: PauliForm, steps: Sequence[Move | Run]) -> Program:
             ours.rotate_qubit(wire, letter, turns)
     builder.phase -= _phase_ahead(ours, form, wires)
     return form.sequence.close(builder, wires)
+
+
+def _write_run(builder: Builder, paulis: Sequence[Pauli], angles: Sequence[Angle]) -> None:
+    """Rotations of weight two run together only if they agree on their axes, so as one layer."""
+    if len(paulis) > 1 and all((x | z).bit_count() == 2 for x, z in paulis):
+        couplings: dict[Pair, Angle] = {}
+        for (x, z), angle in zip(paulis, angles, strict=True):
+            key = pair(*gf2.bits(x | z))
+            couplings[key] = couplings[key] + angle if key in couplings else angle
+        builder.couple(
+            couplings, {q: letter_at(x, z, q) for x, z in paulis for q in gf2.bits(x | z)}
+        )
+        return
+    for (x, z), angle in zip(paulis, angles, strict=True):
+        builder.rotate_pauli(x, z, angle)
 
 
 def _phase_ahead(ours: CliffordCircuit, form: PauliForm, wires: Sequence[int]) -> float:

@@ -34,7 +34,8 @@ class PauliFrame:
             return
         if self._is_too_large(limit):
             return
-        budget = effort.greedy_work * settings.effort
+        times = styles(settings)[0].effort if level == 2 else 1
+        budget = times * effort.greedy_work * settings.effort
         if level == 2 and 2 * self._first_work > budget and self.meets_bound(limit):
             return
         # A plan's price tells its worth only if nothing is done to it afterwards.
@@ -47,13 +48,15 @@ class PauliFrame:
         sources, best, last_gain = self._sources(), None, 0
         # The first plan is wanted even at the same count: merging its layers may yet save some.
         limit = cost.cutoff(limit)
-        for run in range(effort.greedy_runs):
+        for run in range(times * effort.greedy_runs):
             rng = np.random.default_rng(
                 [settings.seed, level, run + effort.greedy_runs * settings.lane]
             )
             spent = sum(search.work for _, search in searches)
             is_spent = run > bool(slack) and spent * (1 + 1 / run) > budget
-            is_spent |= run - last_gain > effort.fruitless_runs
+            # The runs of a short plan have few ways to differ.
+            patience = effort.fruitless_runs * (times if cost.most_gates(limit) > 2 * times else 1)
+            is_spent |= run - last_gain > patience
             if is_spent and self.meets_bound(limit):
                 break
             if 0 < run < len(firsts):
@@ -150,6 +153,7 @@ def varied(usual: tuning.SearchWeights, rng: np.random.Generator) -> tuning.Sear
         noise=rng.uniform(0.05, 0.3),
         candidates=int(rng.integers(usual.candidates)) + 1,
         edge_price=usual.edge_price and usual.edge_price * rng.uniform(0.4, 1.6),
+        stars=rng.random() < 0.3,
     )
 
 

@@ -1,4 +1,4 @@
-"""Gate counts, time and memory beside Qiskit's level 3 to ``r, rz, rxx``, in the same run.
+"""Gate counts and time beside Qiskit's level 3 to ``r, rz, rxx``, in the same run.
 
 python -m benchmarks.compare [FOLDER ...] [--only SECTION ...] [--plot FILE]
 """
@@ -6,32 +6,22 @@ python -m benchmarks.compare [FOLDER ...] [--only SECTION ...] [--plot FILE]
 from __future__ import annotations
 
 import argparse
-import multiprocessing
-import resource
-import subprocess
-import sys
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
-from statistics import geometric_mean, median
-
-from qiskit import QuantumCircuit
+from statistics import geometric_mean
 
 from benchmarks import families
-from benchmarks.measure import DEVICES, Result, ours, print_table, qiskit_level_3, read_folders
+from benchmarks.measure import (
+    DEVICES,
+    Result,
+    ours,
+    print_table,
+    qiskit_level_3,
+    read_folders,
+    warm_up,
+)
 
-SECTIONS = ("families", "folders", "scaling", "import")
-
-LARGE: dict[str, Callable[[], QuantumCircuit]] = {
-    "10,000 random gates, 50 qubits": partial(families.random_gates, 50, 10_000),
-    "100,000 random gates, 50 qubits": partial(families.random_gates, 50, 100_000),
-    "QAOA, 1,000 qubits": partial(families.qaoa, 1000),
-    "GHZ, 1,000 qubits": partial(families.ghz, 1000),
-    "random Clifford, 200 qubits": partial(families.clifford, 200),
-    "random Clifford, 500 qubits": partial(families.clifford, 500),
-}
+SECTIONS = ("families", "folders")
 
 Pairs = list[tuple[Result, Result]]
 
@@ -84,42 +74,6 @@ def summarise(pairs: dict[str, Pairs]) -> None:
     print_table(["Device", *columns, "Time"], rows)
 
 
-def _warm_up() -> None:
-    ours(families.ghz(3), "programmable")
-    qiskit_level_3(families.ghz(3))
-
-
-def _large_row(name: str) -> list[object]:
-    _warm_up()
-    circuit = LARGE[name]()
-    mine = ours(circuit, "programmable")
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    peak = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
-    theirs = qiskit_level_3(circuit)
-    ratio = f"{mine.seconds / theirs.seconds:.1f}x"
-    return [name, mine.gates, theirs.depth, f"{mine.seconds:.1f} s", ratio, f"{peak} MB"]
-
-
-def scaling() -> None:
-    """Each circuit gets a fresh process, so that the peak memory is its own."""
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
-        rows = list(pool.map(_large_row, LARGE))
-    print_table(
-        ["Circuit", "Gates", "Qiskit's depth", "Time", "Against Qiskit", "Peak memory"], rows
-    )
-
-
-def import_cost() -> None:
-    script = (
-        "import time, qiskit; start = time.perf_counter();"
-        "from qiskit_gms_plugin.transpiler import stage_plugins, synthesis_plugins;"
-        "print(time.perf_counter() - start)"
-    )
-    runs = [float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(5)]
-    print(f"Loading the plugin's entry points takes {1e3 * median(runs):.0f} ms.\n")
-
-
 def plot(pairs: dict[str, Pairs], path: Path) -> None:
     from matplotlib.figure import Figure
 
@@ -142,10 +96,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, default=Path("comparison.png"))
     args = parser.parse_args()
     start = time.perf_counter()
-    # First, because a child process inherits its parent's peak memory.
-    if "scaling" in args.only:
-        scaling()
-    _warm_up()
+    warm_up()
     tables = []
     if "families" in args.only:
         tables.append(compare_families())
@@ -153,8 +104,6 @@ def main() -> None:
         tables.append(compare_folders(args.folders))
     if tables:
         plot({d: [pair for table in tables for pair in table[d]] for d in DEVICES}, args.plot)
-    if "import" in args.only:
-        import_cost()
     print(f"Done in {time.perf_counter() - start:.0f} s.")
 
 

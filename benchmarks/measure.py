@@ -7,11 +7,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit
 
+from benchmarks.peers import by_qiskit, two_qubit_depth
 from qiskit_gms_plugin import (
     CountGMSResources,
     GMSTarget,
+    Resources,
     generate_gms_pass_manager,
     load_circuit,
     power_law_couplings,
@@ -56,21 +58,23 @@ def ours(circuit: QuantumCircuit, device: str, level: int = 2, **options: Any) -
 
 def qiskit_level_3(circuit: QuantumCircuit) -> Result:
     start = time.perf_counter()
-    result = transpile(
-        circuit,
-        basis_gates=["r", "rz", "rxx"],
-        optimization_level=3,
-        seed_transpiler=1,
-        qubits_initially_zero=False,
-    )
-    return _result(result, time.perf_counter() - start)
+    return _result(by_qiskit(circuit), time.perf_counter() - start)
+
+
+def resources(circuit: QuantumCircuit, target: GMSTarget | None = None) -> Resources:
+    properties: dict[str, Any] = {}
+    CountGMSResources(target)(circuit, properties)
+    return properties["gms_resources"]
+
+
+def warm_up() -> None:
+    (circuit := QuantumCircuit(3)).ccx(0, 1, 2)
+    ours(circuit, "programmable")
+    qiskit_level_3(circuit)
 
 
 def _result(circuit: QuantumCircuit, seconds: float) -> Result:
-    properties: dict[str, Any] = {}
-    CountGMSResources()(circuit, properties)
-    used = properties["gms_resources"]
-    depth = circuit.depth(lambda item: item.name in ("rxx", "gms"))
+    used, depth = resources(circuit), two_qubit_depth(circuit)
     return Result(used.global_gates, depth, used.total_coupling, used.local_pulses, seconds)
 
 

@@ -9,21 +9,20 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit
 from qiskit.circuit.library import phase_estimation
 from qiskit.quantum_info import Statevector
 from qiskit.synthesis import adder_qft_d00, adder_ripple_c04, multiplier_qft_r17, synth_qft_full
 
 from benchmarks import families
 from benchmarks.measure import print_table
+from benchmarks.peers import by_qiskit, in_parallel_layers
 from qiskit_gms_plugin import (
     GMSBackend,
-    GMSGate,
     GMSTarget,
     TranslateToGMS,
     generate_gms_pass_manager,
@@ -101,34 +100,10 @@ ALGORITHMS: dict[str, Callable[[], QuantumCircuit]] = {
 }
 
 
-def two_qubit_gates(circuit: QuantumCircuit) -> QuantumCircuit:
-    return transpile(
-        circuit, basis_gates=["r", "rz", "rxx"], optimization_level=3, seed_transpiler=1
-    )
-
-
-def in_parallel_layers(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Each layer of two-qubit gates as one global gate."""
-    clocks, others, layers = defaultdict(int), defaultdict(list), defaultdict(list)
-    for item in circuit.data:
-        start = max(clocks[qubit] for qubit in item.qubits)
-        (layers if item.name == "rxx" else others)[start].append(item)
-        clocks.update(dict.fromkeys(item.qubits, start + (item.name == "rxx")))
-    result = circuit.copy_empty_like()
-    for layer in range(max(clocks.values()) + 1):
-        for item in others[layer]:
-            result.append(item)
-        if items := layers[layer]:
-            angles = {(2 * i, 2 * i + 1): item.params[0] for i, item in enumerate(items)}
-            qubits = [qubit for item in items for qubit in item.qubits]
-            result.append(GMSGate(len(qubits), angles), qubits)
-    return result
-
-
 # Qiskit's circuits get our single-qubit pulses too, so that only the entangling gates differ.
 COMPILERS: dict[str, Callable[[QuantumCircuit], QuantumCircuit]] = {
-    "Qiskit, one gate at a time": lambda c: TranslateToGMS()(two_qubit_gates(c)),
-    "Qiskit, parallel layers": lambda c: TranslateToGMS()(in_parallel_layers(two_qubit_gates(c))),
+    "Qiskit, one gate at a time": lambda c: TranslateToGMS()(by_qiskit(c)),
+    "Qiskit, parallel layers": lambda c: TranslateToGMS()(in_parallel_layers(by_qiskit(c))),
     'objective="count"': lambda c: generate_gms_pass_manager().run(c),
     'objective="error"': lambda c: generate_gms_pass_manager(objective="error").run(c),
 }

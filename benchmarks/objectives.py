@@ -10,13 +10,12 @@ from __future__ import annotations
 import math
 import time
 from statistics import geometric_mean
-from typing import Any
 
 from qiskit import QuantumCircuit
 
 from benchmarks import families
-from benchmarks.measure import DEVICES, print_table
-from qiskit_gms_plugin import CountGMSResources, ErrorModel, GMSTarget, generate_gms_pass_manager
+from benchmarks.measure import DEVICES, print_table, resources
+from qiskit_gms_plugin import ErrorModel, GMSTarget, generate_gms_pass_manager
 
 MODELS = {
     "default": ErrorModel(),
@@ -33,9 +32,7 @@ def error_and_time(
     start = time.perf_counter()
     compiled = generate_gms_pass_manager(target, level, objective=objective).run(circuit)
     seconds = time.perf_counter() - start
-    properties: dict[str, Any] = {}
-    CountGMSResources(target)(compiled, properties)
-    return -math.log(properties["gms_resources"].success), seconds
+    return -math.log(resources(compiled, target).success), seconds
 
 
 def cell(circuits: list[QuantumCircuit], device: str, errors: ErrorModel) -> str:

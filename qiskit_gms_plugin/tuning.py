@@ -129,10 +129,11 @@ HOPELESS_FACTOR = 1.5
 SPARE_SHARE, SMALL = 0.05, 200
 # The frame is skipped past this many rotations times qubits, times the level squared.
 LARGEST_FRAME = 3_000_000
-# Its plan is dropped past this many coupled pairs in all, which take about 1 GB and 20 s.
-MOST_PLANNED_PAIRS = 2_500_000
-# Above this width, where that may happen to a CX ladder, its sparse forms are tried too.
-VERY_WIDE = 2000
+# Its plan is dropped past this many coupled pairs in all, which take about 2.5 GB.
+MOST_PLANNED_PAIRS = 7_000_000
+# Above this width a dense Clifford takes minutes to find and write. It is given up at this many
+# pairs, and a CX ladder gets a prefix network instead.
+VERY_WIDE, MOST_VERY_WIDE_PAIRS = 2000, 2_500_000
 # A greedy run is not judged before it has taken this many steps.
 PROBATION_STEPS = 48
 # An expansion that starts this many times deeper than another one ends is not searched.

@@ -15,14 +15,13 @@ from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.algebra.pauli import Pauli, anticommute
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.localise import localise
 from qiskit_gms_plugin.clifford.moves import CZLayer, Move, Transvections, with_letter
 from qiskit_gms_plugin.clifford.transvections import on_spectators
 from qiskit_gms_plugin.kernels import dependencies, greedy
-
-Reals = NDArray[np.float64]
 
 _EFFORT = tuning.STAR_SOURCES, tuning.FRUITLESS_ROUNDS, tuning.EDGE_QUBITS
 

@@ -217,7 +217,7 @@ def _is_near(angle: Angle, value: float) -> bool:
 
 def _price(recipe: Recipe, size: int, cost: CostModel) -> float:
     """What the cost model asks for a recipe before any search."""
-    if cost.counts_gates or cost.trap.slowness is not None:
+    if cost.counts_gates or cost.trap.ions_differ:
         return recipe.gates
     width = size + recipe.ancillas
     builder = Builder(cost.trap.width_for(width))

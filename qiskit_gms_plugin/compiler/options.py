@@ -21,7 +21,7 @@ from qiskit_gms_plugin.search.portfolio import STRATEGIES
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """See ``generate_gms_pass_manager``. With ``after_qiskit``, Qiskit's stages ran before ours."""
+    """See ``generate_gms_pass_manager``. Only our stage plugins set ``_after_qiskit``."""
 
     target: Target | None = None
     optimization_level: int = 2
@@ -35,7 +35,7 @@ class Options:
     approximation_degree: float | None = 1.0
     hls_config: HLSConfig | None = None
     executor: Executor | None = None
-    after_qiskit: bool = False
+    _after_qiskit: bool = False
 
     def __post_init__(self) -> None:
         if self.target is not None and not isinstance(self.target, Target):
@@ -78,10 +78,15 @@ class Options:
         return () if target is None else [name for name in target.operation_names if target[name]]
 
     @property
+    def follows_qiskit(self) -> bool:
+        """Whether Qiskit's stages ran before ours, and may have written wide gates out."""
+        return self._after_qiskit
+
+    @property
     def may_have_borrowed(self) -> bool:
         """Whether Qiskit may have taken idle qubits for the clean ancillas of a wide gate."""
         keeps_whole = self.target is not None and "mcx" in self.target.operation_names
-        return self.after_qiskit and self.qubits_initially_zero and not keeps_whole
+        return self._after_qiskit and self.qubits_initially_zero and not keeps_whole
 
     def tolerance(self, trap: Trap) -> Tolerance:
         """What may be rounded. As in Qiskit, a degree of None is as much as the device errs."""

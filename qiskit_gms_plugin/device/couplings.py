@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.constants
 import scipy.optimize
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Reals = NDArray[np.float64]
+from qiskit_gms_plugin.algebra.arrays import Reals
 
 
 def power_law_couplings(num_ions: int, strength: float = 1.0, exponent: float = 1.0) -> Reals:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.files.text import FileFormatError, decode, read_bytes
-from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix, Reals
+from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|[+-]?(nan|inf|infinity)", re.I)
 # A spreadsheet's errors, such as #N/A and #REF!, are cells.

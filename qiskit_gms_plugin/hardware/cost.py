@@ -72,7 +72,7 @@ class CostModel:
     @cached_property
     def edge_share(self) -> float:
         """From 0 to 1: the price of one more pair in a gate, over that of a gate for that pair."""
-        if self.trap.slowness is not None:
+        if self.trap.ions_differ:
             return tuning.TIMED_EDGE_SHARE
         one = self.gate(GateSize(2, 1, 1.0, 1.0))
         return min(self.gate(GateSize(4, 2, 2.0, 2.0)) / one - 1, 1.0) if one else 0.0
@@ -80,7 +80,7 @@ class CostModel:
     @cached_property
     def least_gate(self) -> float:
         """A lower bound on the price of any gate."""
-        return self.gate(GateSize(2, 1, 0.0, time=None if self.trap.slowness is None else 0.0))
+        return self.gate(GateSize(2, 1, 0.0, time=0.0 if self.trap.ions_differ else None))
 
     def most_gates(self, price: float) -> float:
         """An upper bound on the gates that a price pays for."""
@@ -88,7 +88,7 @@ class CostModel:
 
     def cutoff(self, best: float) -> float:
         """The highest price at which a program may still outscore one of the price ``best``."""
-        is_exact = self.counts_gates and self.trap.slowness is None
+        is_exact = self.counts_gates and not self.trap.ions_differ
         return self.most_gates(best) + 0.99 if is_exact else tuning.ESTIMATE_MARGIN * best
 
     def cheapest_form(self, angles: Angles) -> tuple[float, Form]:
@@ -127,7 +127,7 @@ class CostModel:
 
         With a coupling matrix it is only likely: a sure one would spare few linear programs.
         """
-        if self.trap.slowness is not None:
+        if self.trap.ions_differ:
             return tuning.TIMED_FLOOR * self.price(legal)
         if self.counts_gates:
             return legal.num_gates()
@@ -145,7 +145,7 @@ class CostModel:
     def score(self, legal: Program) -> Score:
         """A legal program's exact cost, unless that takes a large linear program for each layer."""
         errors = self.trap.errors
-        if self.trap.slowness is not None:
+        if self.trap.ions_differ:
             sizes = [self.trap.size_of(op.angles) for op in legal.couplings]
             is_possible = all(size.pulses < IMPOSSIBLE / 2 for size in sizes)
             if not is_possible or self.trap.num_qubits > tuning.WIDEST_EXACT_LAYER:

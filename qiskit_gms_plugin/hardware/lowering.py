@@ -28,7 +28,7 @@ def lower(
     With ``merge``, gates that lowering brings in join their neighbours where the trap allows.
     """
     # Where ions differ, a trap may have split a layer on purpose.
-    merge &= cost.trap.merges_freely and cost.trap.slowness is None
+    merge &= cost.trap.merges_freely and not cost.trap.ions_differ
     cutoff *= tuning.MERGING_GAIN if merge else 1
     total, forms = 0.0, []
     for op in program.couplings:

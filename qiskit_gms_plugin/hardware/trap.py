@@ -74,6 +74,10 @@ class Trap(Protocol):
         """Whether every global gate acts on every ion, so that spectators need shielding."""
 
     @property
+    def ions_differ(self) -> bool:
+        """Whether it matters which ion a qubit is on. A layer's price is then only an estimate."""
+
+    @property
     def slowness(self) -> NDArray[np.float64] | None:
         """The seconds for one radian on each pair, or None if all ions are alike."""
 
@@ -155,6 +159,7 @@ class BaseTrap:
     objective: str = "count"
 
     couples_all_ions: ClassVar[bool] = False
+    ions_differ: ClassVar[bool] = False
     merges_freely: ClassVar[bool] = False
 
     @property

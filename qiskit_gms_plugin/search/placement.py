@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.hardware.gate_size import strength
 from qiskit_gms_plugin.program.ops import Program, as_dict
-
-Reals = NDArray[np.float64]
 
 # A layer lasts about as long as this norm of its pairs' times.
 _NORM = 3

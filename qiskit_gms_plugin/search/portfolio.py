@@ -23,7 +23,7 @@ from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.layering import Layering
 from qiskit_gms_plugin.search.numerical.blocks import NumericalBlocks
 from qiskit_gms_plugin.search.parallel import results_of
-from qiskit_gms_plugin.search.pauli_frame.restarts import PauliFrame
+from qiskit_gms_plugin.search.pauli_frame.restarts import EitherFrame, PauliFrame
 from qiskit_gms_plugin.search.ranking import Ranking
 from qiskit_gms_plugin.search.settings import Settings
 from qiskit_gms_plugin.search.sparse_layering import SparseLayering
@@ -58,29 +58,14 @@ class _Windows:
             yield from offer(joined, settings, merged=settings.trap.merges_freely, as_is=True)
 
 
-class _EitherFrame:
-    """The Pauli frame with staircases made shallow, and then as they are unless that won by far."""
-
-    def __init__(self, forms: Forms, ranking: Ranking) -> None:
-        self._forms, self._ranking, self._plain = forms, ranking, PauliFrame(forms, ranking)
-
-    def candidates(self, level: int) -> Candidates:
-        plain, before = self._plain, self._ranking.price
-        if shallower := self._forms.shallower:
-            yield from PauliFrame(shallower, self._ranking).candidates(level)
-        # On a chain as it is, the frame runs two links in a gate at best.
-        if 2 * self._ranking.price >= before or not plain.meets_bound(self._ranking.price):
-            yield from plain.candidates(level)
-
-
 _FRAME_ALONE = [PauliFrame], [PauliFrame], [PauliFrame] * tuning.LANES
 
 # For each strategy, the searches of levels 1, 2 and 3. A level starts from the one below it.
 STRATEGIES: dict[str, Sequence[Sequence[SearchFactory]]] = {
     "auto": (
         [Layering],
-        [CommutingPhases, _EitherFrame, Layering],
-        [Layering, *[_EitherFrame] * tuning.LANES, _Windows, NumericalBlocks],
+        [CommutingPhases, EitherFrame, Layering],
+        [Layering, *[EitherFrame] * tuning.LANES, _Windows, NumericalBlocks],
     ),
     "layering": ([Layering],) * 3,
     "pauli": _FRAME_ALONE,
@@ -173,7 +158,7 @@ class _Stretch:
         if self._earlier is None:
             factories = list(STRATEGIES[strategy][level - 1])
             if level == 1 and strategy == "auto" and self._forms.is_mostly_clifford:
-                factories.insert(0, _EitherFrame)
+                factories.insert(0, EitherFrame)
             if level == 2 and strategy == "auto" and program.num_qubits > tuning.VERY_WIDE:
                 factories.append(SparseLayering)
         else:

@@ -53,7 +53,7 @@ class Settings:
     @property
     def keeps_ions(self) -> bool:
         """Whether a stretch must span all ions: its gates reach them, or they differ."""
-        return self.trap.couples_all_ions or self.trap.slowness is not None
+        return self.trap.couples_all_ions or self.trap.ions_differ
 
     @property
     def for_count(self) -> Settings:

@@ -19,10 +19,11 @@ from numpy.typing import NDArray
 from qiskit.circuit import QuantumCircuit
 from scipy.linalg import toeplitz
 
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.algebra.pauli import Z
 from qiskit_gms_plugin.device.couplings import power_law_couplings
 from qiskit_gms_plugin.device.target import trap_of
-from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix, Reals
+from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Program, inverted, pair
 from qiskit_gms_plugin.synthesis.compiling import program_to_circuit

@@ -84,7 +84,7 @@ def synth_unitary(
             f"The matrix acts on {size} qubits and the device has {trap.num_qubits}. The device "
             "must be at least as wide, and exactly as wide to compensate errors."
         )
-    if errors is not None and trap.slowness is not None:
+    if errors is not None and trap.ions_differ:
         raise ValueError(
             "errors cannot be compensated with a coupling_matrix, since each gate becomes many "
             "pulses. Put what you have measured into that matrix instead."

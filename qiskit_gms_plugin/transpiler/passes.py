@@ -113,7 +113,7 @@ class OptimizeGMSBeforeLayout(OptimizeGMS):
         self.property_set["original_qubit_indices"].update(zip(added, clean, strict=True))
         zero = self._options.qubits_initially_zero
         trap = trap_of(self._options.target, circuit.num_qubits)
-        if trap.slowness is not None:
+        if trap.ions_differ:
             ions = self._layout
             if isinstance(ions, Layout):
                 ions = [ions[qubit] for qubit in dag.qubits]

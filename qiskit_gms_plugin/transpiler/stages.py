@@ -68,7 +68,7 @@ def _options(config: PassManagerConfig) -> dict[str, Any]:
         "qubits_initially_zero": config.qubits_initially_zero,
         "approximation_degree": config.approximation_degree,
         "hls_config": config.hls_config,
-        "after_qiskit": config.init_method != "gms",
+        "_after_qiskit": config.init_method != "gms",
     }
 
 

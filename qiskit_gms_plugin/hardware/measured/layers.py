@@ -11,8 +11,9 @@ import scipy.linalg
 from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.hardware.measured.least_time import Pulses, fewest, least_time, time_bound
-from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix, Reals
+from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix
 from qiskit_gms_plugin.program.ops import Angles, Pair, as_dict
 
 

@@ -16,9 +16,8 @@ import scipy
 from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.algebra.pauli import z_signs
-
-Reals = NDArray[np.float64]
 
 # What may be left of a pair's time, as a share of the longest.
 _RESIDUE = 2e-14

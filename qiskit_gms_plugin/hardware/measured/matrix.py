@@ -12,10 +12,9 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.program.ops import Angles
-
-Reals = NDArray[np.float64]
 
 # The two triangles of a measured matrix may differ by this share of its largest entry.
 _ASYMMETRY = 1e-9

@@ -17,10 +17,11 @@ import numpy as np
 from qiskit.transpiler import TranspilerError
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.hardware.gate_size import IMPOSSIBLE, GateSize
 from qiskit_gms_plugin.hardware.layer_forms import Form, Part, by_fan_outs
 from qiskit_gms_plugin.hardware.measured import layers
-from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix, Reals, TimedErrors
+from qiskit_gms_plugin.hardware.measured.matrix import CouplingMatrix, TimedErrors
 from qiskit_gms_plugin.hardware.native import NativeProgram, Pulse
 from qiskit_gms_plugin.hardware.programmable import ProgrammableTrap
 from qiskit_gms_plugin.hardware.trap import TOLERANCE, BaseTrap
@@ -52,6 +53,7 @@ class MeasuredTrap(BaseTrap):
     targeted: bool
     ions: tuple[int, ...]
 
+    ions_differ: ClassVar[bool] = True
     merges_freely: ClassVar[bool] = True
 
     @property

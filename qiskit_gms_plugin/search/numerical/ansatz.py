@@ -12,14 +12,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.algebra.pauli import X, Z, z_signs
 from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Pair, Program
-
-Reals = NDArray[np.float64]
 
 
 class Distortion(NamedTuple):

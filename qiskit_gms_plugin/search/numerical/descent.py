@@ -11,8 +11,9 @@ import scipy.linalg
 from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.hardware.trap import Trap
-from qiskit_gms_plugin.search.numerical.ansatz import Ansatz, Distortion, Reals, random_layers
+from qiskit_gms_plugin.search.numerical.ansatz import Ansatz, Distortion, random_layers
 
 Complexes = NDArray[np.complex128]
 

@@ -15,9 +15,10 @@ import numpy as np
 
 from qiskit_gms_plugin import progress, tuning
 from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.cz_layers import MOST_CZ_LAYERS
-from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Reals, Step, sparse_step
+from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Step, sparse_step
 from qiskit_gms_plugin.clifford.moves import CZLayer, Move
 from qiskit_gms_plugin.clifford.sparse_layers import sparse_layers
 from qiskit_gms_plugin.hardware.gate_size import GateSize, drive_of, strength
@@ -130,8 +131,8 @@ class GreedySearch:
         expected = limit * (num_run + tuning.PROBATION_STEPS) / self.num_rotations
         return price > tuning.HOPELESS_FACTOR * expected
 
-    def _is_too_dense(self, pairs: float) -> bool:
-        return pairs > tuning.MOST_PLANNED_PAIRS and self._settings.strategy == "auto"
+    def _is_too_dense(self, pairs: float, most: float | None = None) -> bool:
+        return pairs > (most or tuning.MOST_PLANNED_PAIRS) and self._settings.strategy == "auto"
 
     def _step_price(self, step: Step, lookahead: Lookahead, window: Window) -> float:
         couplings: dict[Pair, Angle] = {}
@@ -151,7 +152,7 @@ class GreedySearch:
 
     def _gate_price(self, layer: CZLayer, couplings: dict[Pair, Angle]) -> float:
         """The price of a CZ layer and some more couplings as one gate, without listing pairs."""
-        if self._settings.trap.slowness is not None:
+        if self._settings.trap.ions_differ:
             return self._cost.cheapest_form({**layer.angles, **couplings})[0]
         rows = {qubit: edges for qubit, row in layer.rows.items() if (edges := row & ~(1 << qubit))}
         coupling: float = sum(map(int.bit_count, rows.values())) // 2
@@ -200,10 +201,12 @@ class GreedySearch:
     def _ending(self, tableau: PauliArray, limit: float) -> Plan | None:
         """The cheapest way found to make the final Clifford local, for less than ``limit``."""
         permute = self._settings.permute and not self._settings.spectators
-        is_guessed = self._settings.weighs_edges and self._settings.trap.slowness is None
+        is_guessed = self._settings.weighs_edges and not self._settings.trap.ions_differ
         if is_guessed and self._dense_price(tableau) > limit:
             return None
-        if self._size > tuning.VERY_WIDE and self._is_too_dense(tableau.weights().sum() / 2):
+        if self._size > tuning.VERY_WIDE and self._is_too_dense(
+            tableau.weights().sum() / 2, tuning.MOST_VERY_WIDE_PAIRS
+        ):
             return None
         best = None
         for place, synthesise in enumerate(self._settings.trap.clifford_syntheses()):

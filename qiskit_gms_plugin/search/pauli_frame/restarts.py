@@ -119,6 +119,22 @@ class PauliFrame:
             yield forms.resynthesised
 
 
+class EitherFrame:
+    """The Pauli frame with staircases made shallow, and then as they are unless that won by far."""
+
+    def __init__(self, forms: Forms, ranking: Ranking) -> None:
+        self._forms, self._ranking, self._plain = forms, ranking, PauliFrame(forms, ranking)
+
+    def candidates(self, level: int) -> Candidates:
+        """The programs of one level."""
+        plain, before = self._plain, self._ranking.price
+        if shallower := self._forms.shallower:
+            yield from PauliFrame(shallower, self._ranking).candidates(level)
+        # On a chain as it is, the frame runs two links in a gate at best.
+        if 2 * self._ranking.price >= before or not plain.meets_bound(self._ranking.price):
+            yield from plain.candidates(level)
+
+
 def is_in_few_layers(program: Program, ranking: Ranking) -> bool:
     """Whether a wide program runs in so few layers of its own rotations that no frame helps."""
     if program.num_qubits <= tuning.WIDE or math.isinf(ranking.price):

@@ -27,7 +27,7 @@ class SearchWeights(NamedTuple):
         sparse: Whether gates grow by single edges rather than stars. Prices then rise with the
             power ``growth`` of the weight.
         stars: Whether a targeted trap also weighs a layer of stars against each transvection.
-        effort: Multiplies level 2's restarts, for a trap on which they go on paying.
+        effort: Multiplies level 2's restarts and rewrites, where they go on paying.
     """
 
     depth_discount: float
@@ -43,12 +43,12 @@ class SearchWeights(NamedTuple):
     effort: int = 1
 
 
-PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.9, 0.6, 0.5, 0.17, edge_price=0.03)
+PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.8, 0.6, 0.5, 0.17, edge_price=0.08)
 FIXED_ANGLE_WEIGHTS = SearchWeights(0.4, 0.9, 0.9, 0.3, 0.2, edge_price=0.02)
-TARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.2, effort=3)
-UNTARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1)
+TARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.2, effort=5)
+UNTARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1, effort=2)
 # For the error and the duration. Each edge price is scaled by the cost model's share for an edge.
-SPARSE_WEIGHTS = SearchWeights(0.6, 0.95, 0.7, 0.6, 0.2, edge_price=0.8, sparse=True)
+SPARSE_WEIGHTS = SearchWeights(0.6, 0.95, 0.7, 0.6, 0.2, edge_price=0.8, sparse=True, effort=2)
 STAR_EDGE_PRICE = 0.5
 # That share on a trap with a coupling matrix.
 TIMED_EDGE_SHARE = 0.5
@@ -74,7 +74,7 @@ class Effort(NamedTuple):
 
 EFFORT = {
     1: Effort(0, 1, 1, 1, 0),
-    2: Effort(1600, 24, 12, 1, 1500),
+    2: Effort(1200, 24, 8, 1, 500),
     3: Effort(5000, 60, 60, 3, 60_000),
 }
 # Level 3 spends its greedy effort this many times over, in searches that can run side by side.
@@ -89,7 +89,7 @@ FREE_ORDER_LOOKAHEAD = 256
 BODY_EFFORT = 0.25
 TRIAL_EFFORT = 0.1
 # That of the searches which another objective adds to those for the fewest gates.
-PRICED_EFFORT = 0.4
+PRICED_EFFORT = 0.3
 
 # --- One step of the greedy search. Each is quality against the time of a step.
 
@@ -129,6 +129,8 @@ HOPELESS_FACTOR = 1.5
 SPARE_SHARE, SMALL = 0.05, 200
 # The frame is skipped past this many rotations times qubits, times the level squared.
 LARGEST_FRAME = 3_000_000
+# Below level 3, so it is for a long program whose layers already run this many rotations each.
+PARALLEL_ROTATIONS = 32
 # Its plan is dropped past this many coupled pairs in all, which take about 2.5 GB.
 MOST_PLANNED_PAIRS = 7_000_000
 # Above this width a dense Clifford takes minutes to find and write. It is given up at this many

@@ -23,7 +23,10 @@ def bits(vector: int) -> list[int]:
     """The positions of the ones, in increasing order."""
     if 0 <= vector < len(_SMALL):
         return _SMALL[vector].copy()
-    if vector.bit_count() > _DENSE:
+    if (count := vector.bit_count()) <= 2:
+        top = vector.bit_length() - 1
+        return [top] if count == 1 else [(vector ^ 1 << top).bit_length() - 1, top]
+    if count > _DENSE:
         return np.flatnonzero(unpack([vector], vector.bit_length())).tolist()
     positions = []
     while vector:

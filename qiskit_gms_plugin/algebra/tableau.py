@@ -32,7 +32,12 @@ class InverseTableau:
         """Follow the Clifford by a rotation of ``turns`` times pi/2 about a Pauli."""
         turns %= 4
         rows = self.rows
-        moved = [2 * qubit for qubit in gf2.bits(z)] + [2 * qubit + 1 for qubit in gf2.bits(x)]
+        moved = []
+        for qubit in gf2.bits(x | z):
+            if z >> qubit & 1:
+                moved.append(2 * qubit)
+            if x >> qubit & 1:
+                moved.append(2 * qubit + 1)
         if turns == 2:
             for index in moved:
                 rows[index] = (*rows[index][:2], rows[index][2] ^ 1)

@@ -75,7 +75,7 @@ def _global_gate(op: Coupling) -> GMSGate:
         return GMSGate(2, next(iter(angles.values())))
     if op.qubits[-1] == size - 1:
         return GMSGate(size, as_dict(angles))
-    position = {qubit: index for index, qubit in enumerate(op.qubits)}
+    position = dict(zip(op.qubits, range(size), strict=True))
     return GMSGate(size, {(position[i], position[j]): a for (i, j), a in as_dict(angles).items()})
 
 

@@ -65,26 +65,33 @@ def compile_circuit(
             f"The circuit has {circuit.num_qubits} qubits and the device only "
             f"{trap.num_qubits}. Use a wider GMSTarget."
         )
+    # The programs are gone by the time the collector resumes, so it never has to scan them.
     with _collector_paused():
-        if place and trap.ions_differ and options.optimization_level:
-            ions, (program, clbits, stages) = best_placed(
-                partial(compile_to_program, circuit, options=options, clean=clean), trap, options
-            )
-            trap = trap.on_ions(ions)
-        else:
-            ions = None
-            program, clbits, stages = compile_to_program(circuit, trap, options, clean)
-        dag = circuit_to_dag(circuit.copy_empty_like())
-        if extra := program.num_qubits - circuit.num_qubits:
-            dag.add_qreg(QuantumRegister(extra, _unused_name("ancilla", dag)))
-        if clbits:
-            dag.add_creg(ClassicalRegister(name=_unused_name("gms_feed_forward", dag), bits=clbits))
-        progress.report("writing the gates")
-        emit(trap.to_native(program), dag, set(circuit.parameters), ions=ions)
-        if stages and program.num_qubits > checks.WIDEST_SIMULATED:
-            starts = ions or range(program.num_qubits)
-            if text := certificate(stages, starts, [starts[wire] for wire in program.wires]):
-                dag.metadata = {**dag.metadata, checks.CERTIFICATE: text}
+        return _compiled(circuit, trap, options, clean, place)
+
+
+def _compiled(
+    circuit: QuantumCircuit, trap: Trap, options: Options, clean: Sequence[int], place: bool
+) -> Compiled:
+    if place and trap.ions_differ and options.optimization_level:
+        ions, (program, clbits, stages) = best_placed(
+            partial(compile_to_program, circuit, options=options, clean=clean), trap, options
+        )
+        trap = trap.on_ions(ions)
+    else:
+        ions = None
+        program, clbits, stages = compile_to_program(circuit, trap, options, clean)
+    dag = circuit_to_dag(circuit.copy_empty_like())
+    if extra := program.num_qubits - circuit.num_qubits:
+        dag.add_qreg(QuantumRegister(extra, _unused_name("ancilla", dag)))
+    if clbits:
+        dag.add_creg(ClassicalRegister(name=_unused_name("gms_feed_forward", dag), bits=clbits))
+    progress.report("writing the gates")
+    emit(trap.to_native(program), dag, set(circuit.parameters), ions=ions)
+    if stages and program.num_qubits > checks.WIDEST_SIMULATED:
+        starts = ions or range(program.num_qubits)
+        if text := certificate(stages, starts, [starts[wire] for wire in program.wires]):
+            dag.metadata = {**dag.metadata, checks.CERTIFICATE: text}
     return Compiled(dag, program.permutation, ions if ions != sorted(ions or ()) else None)
 
 

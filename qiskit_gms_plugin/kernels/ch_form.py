@@ -179,10 +179,20 @@ class _State:
                 self.s[home] |= bit
 
     @cython.cfunc
+    def _is_identity(self) -> cython.bint:
+        word: Index
+        ones: Word = 0
+        for word in range(self.words):
+            ones |= self.x[word] | self.z[word]
+        return not ones
+
+    @cython.cfunc
     def _absorb_fan_out(self, home: Index, control: Word) -> cython.void:
         """Precede ``C`` by ``X^x Z^z`` under one control."""
         qubit: Index
         word: Index
+        if self._is_identity():
+            return
         for qubit in range(self.size):
             g_x: Word = 0
             m_x: Word = 0
@@ -206,6 +216,8 @@ class _State:
         """Precede ``C`` by an X on one qubit under each control in ``z``."""
         qubit: Index
         word: Index
+        if self._is_identity():
+            return
         for qubit in range(self.size):
             f_z: Word = 0
             for word in range(self.words):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import su2
-from qiskit_gms_plugin.algebra.pauli import X, Y, Z, single
+from qiskit_gms_plugin.algebra.pauli import X, Y, Z, letter_at, single
 from qiskit_gms_plugin.program.angles import (
     HALF_PI,
     Angle,
@@ -18,6 +18,7 @@ from qiskit_gms_plugin.program.angles import (
     quarter_turns,
 )
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.clocks import AxisClocks
 from qiskit_gms_plugin.program.ops import Coupling, Local, Program, UnboundZ, as_dict
 
 _AXES = (X, Y, Z)
@@ -59,6 +60,16 @@ def rotations_to_program(sequence: RotationSequence) -> Program:
     for x, z, angle, _ in sequence.rotations:
         builder.rotate_pauli(x, z, angle)
     return sequence.close(builder)
+
+
+def is_deeper_than(sequence: RotationSequence, layers: float) -> bool:
+    """Whether its couplings take more than so many layers, in their order."""
+    clocks = AxisClocks()
+    for x, z, _, _ in sequence.rotations:
+        low, high = ((support := x | z) & -support).bit_length() - 1, support.bit_length() - 1
+        if clocks.place({q: letter_at(x, z, q) for q in (low, high)}) > layers:
+            return True
+    return False
 
 
 def program_to_rotations(program: Program, tolerance: Tolerance) -> RotationSequence:

@@ -23,6 +23,7 @@ from qiskit_gms_plugin.algebra import gf2, su2
 from qiskit_gms_plugin.algebra.pauli import letter_at
 from qiskit_gms_plugin.program.angles import Angle, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.clocks import AxisClocks
 from qiskit_gms_plugin.program.ops import Pair, Program, pair
 from qiskit_gms_plugin.program.rotations import RotationSequence
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm, pauli_form
@@ -49,11 +50,14 @@ def is_promising(sequence: RotationSequence) -> bool:
     return not _is_scattered(_blocks(pauli_form(sample, Tolerance())))
 
 
-def rotations_in_rounds(form: PauliForm) -> Program | None:
-    """A Pauli form's rotations, without its Cliffords. None unless heavy ones come in crowds."""
+def rotations_in_rounds(form: PauliForm, most: float = math.inf) -> Program | None:
+    """A Pauli form's rotations, without its Cliffords.
+
+    None unless heavy ones come in crowds, and few enough of those for at ``most`` so many gates.
+    """
     blocks = _blocks(form)
     heavy = sum(qubits.bit_count() > 2 for block in blocks for qubits in block.terms)
-    if not heavy or _is_scattered(blocks):
+    if not heavy or _is_scattered(blocks) or _fewest_gates(blocks) > most:
         return None
     polynomials: list[Terms] = []
     spare = _SAMPLE // 4
@@ -75,6 +79,11 @@ def rotations_in_rounds(form: PauliForm) -> Program | None:
     return builder.build()
 
 
+def _fewest_gates(blocks: Sequence[_Block]) -> int:
+    """A block with heavy terms takes a fan-out, its couplings, and the fan-out again."""
+    return 3 * sum(any(qubits.bit_count() > 2 for qubits in block.terms) for block in blocks)
+
+
 def _is_scattered(blocks: Sequence[_Block]) -> bool:
     heavy = [sum(qubits.bit_count() > 2 for qubits in block.terms) for block in blocks]
     return sum(heavy) < tuning.FEWEST_TRIPLES * sum(map(bool, heavy))
@@ -83,14 +92,10 @@ def _is_scattered(blocks: Sequence[_Block]) -> bool:
 def _blocks(form: PauliForm) -> list[_Block]:
     """Each rotation in the first block from which its qubits have kept its axes."""
     blocks: dict[int, _Block] = defaultdict(lambda: _Block({}, {}))
-    # For each qubit: its axis, the first block with that axis, and the first after its last term.
-    clocks = dict.fromkeys(range(form.sequence.num_qubits), (0, 0, 0))
+    clocks = AxisClocks()
     for rotation, (x, z, sign) in zip(form.rotations, form.paulis, strict=True):
         axes = {qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)}
-        opens = {q: clocks[q][1 if clocks[q][0] == letter else 2] for q, letter in axes.items()}
-        block = blocks[place := max(opens.values())]
-        for qubit, letter in axes.items():
-            clocks[qubit] = letter, opens[qubit], max(clocks[qubit][2], place + 1)
+        block = blocks[clocks.place(axes, is_free_alone=False)]
         block.axes.update(axes)
         _add(block.terms, x | z, -rotation.angle if sign else rotation.angle)
     return [blocks[place] for place in sorted(blocks)]

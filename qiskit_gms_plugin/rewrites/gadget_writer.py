@@ -10,6 +10,7 @@ from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.pauli import LETTERS, SignedPauli, conjugated, letter_at, single
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
+from qiskit_gms_plugin.program.clocks import AxisClocks
 from qiskit_gms_plugin.program.ops import Pair, Program, pair, relabelled
 
 
@@ -32,13 +33,12 @@ class GadgetWriter:
     def __init__(self, num_qubits: int, cliques: bool, toffolis: int) -> None:
         self.builder = Builder(num_qubits)
         self._cliques, self._toffolis_left = cliques, toffolis
-        # For each qubit: its axis, the first layer with that axis, and its first idle layer.
-        self._clocks = dict.fromkeys(range(num_qubits), (0, 0, 0))
+        self._clocks = AxisClocks()
 
     def rotate(self, x: int, z: int, angle: Angle) -> None:
         self.builder.rotate_pauli(x, z, angle)
         if self._toffolis_left:
-            _tick(self._clocks, {qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)})
+            self._clocks.place({qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)})
 
     def gadget(
         self, qubits: list[int], gadget: Gadget, angles: list[Angle], upcoming: dict[int, int]
@@ -65,9 +65,9 @@ class GadgetWriter:
         upcoming: dict[int, int],
     ) -> None:
         def delay(fan: dict[int, int]) -> tuple[int, int]:
-            clocks = {qubit: self._clocks[qubit] for qubit in axes}
+            clocks = self._clocks.of(axes)
             for layer in (fan, axes, fan):
-                _tick(clocks, layer)
+                clocks.place(layer)
             ready = [clocks[q][1 if upcoming[q] == fan[q] else 2] for q in axes]
             return sum(ready), -sum(upcoming[q] == fan[q] for q in axes)
 
@@ -99,14 +99,4 @@ class GadgetWriter:
         self.builder.couple(inner, axes)
         self.builder.couple(dict.fromkeys(edges, -HALF_PI), fan)
         for layer in (fan, axes, fan):
-            _tick(self._clocks, layer)
-
-
-def _tick(clocks: dict[int, tuple[int, int, int]], axes: dict[int, int]) -> None:
-    for qubit, letter in axes.items():
-        if clocks[qubit][0] != letter:
-            clocks[qubit] = letter, clocks[qubit][2], clocks[qubit][2]
-    if len(axes) > 1:
-        after = 1 + max(clocks[qubit][1] for qubit in axes)
-        for qubit, letter in axes.items():
-            clocks[qubit] = letter, clocks[qubit][1], max(clocks[qubit][2], after)
+            self._clocks.place(layer)

@@ -30,7 +30,8 @@ class CommutingPhases:
             return
         if forms.is_clifford or not is_promising(forms.sequence):
             return
-        if (rounds := rotations_in_rounds(forms.pauli_form)) is None:
+        most = settings.cost.most_gates(self._ranking.price)
+        if (rounds := rotations_in_rounds(forms.pauli_form, most)) is None:
             return
         sequence, _, _, tableau = forms.pauli_form
         cliffords = replace(sequence, rotations=[each for each in sequence.rotations if each.turns])

@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from qiskit_gms_plugin import progress, tuning
-from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import Program
+from qiskit_gms_plugin.program.rotations import is_deeper_than
 from qiskit_gms_plugin.rewrites.two_qubit_blocks import resynthesise_blocks
 from qiskit_gms_plugin.search.candidates import Candidates, Offer, offer
 from qiskit_gms_plugin.search.forms import Forms
@@ -31,9 +31,10 @@ class Layering:
         if level == 1 or settings.cost.most_gates(self._ranking.price) <= 1:
             return
         promising = []
-        most = (
-            int(tuning.EFFORT[level].layering_work * settings.effort) // forms.program.num_pairs()
+        work = tuning.EFFORT[level].layering_work * (
+            settings.trap.search_weights.effort if level == 2 else 1
         )
+        most = int(work * settings.effort) // forms.program.num_pairs()
         shorter = forms.resynthesised if most or forms.has_long_blocks else None
         shrinks_to = shorter.program.num_gates() / forms.program.num_gates() if shorter else 1.0
         if shorter and self._is_promising(self._first_price * shrinks_to**2):
@@ -54,8 +55,8 @@ class Layering:
         """Whether the layers as they are cost more than any rewrite could make up."""
         if math.isinf(best := self._ranking.price):
             return False
-        layers = merge_into_layers(self._forms.program).num_gates()
-        return layers > tuning.LAYERING_GAIN * self._forms.settings.cost.most_gates(best)
+        most = tuning.LAYERING_GAIN * self._forms.settings.cost.most_gates(best)
+        return is_deeper_than(self._forms.sequence, most)
 
     def _is_promising(self, price: float) -> bool:
         """Other spellings of the same order do not make up a large deficit."""

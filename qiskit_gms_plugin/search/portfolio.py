@@ -130,7 +130,10 @@ def _rank(candidate: Program, ranking: Ranking, settings: Settings) -> float:
     """Lower and rank a candidate. Returns its price, or if it lost early a lower bound on that."""
     cost = settings.cost
     lowered = lower(candidate, cost, cost.cutoff(ranking.price), merge=settings.level > 0)
-    return cost.price(candidate) if lowered is None else ranking.add(*lowered)
+    if lowered is not None:
+        return ranking.add(*lowered)
+    is_plain_count = cost.counts_gates and not cost.trap.ions_differ
+    return candidate.num_gates() if is_plain_count else cost.price(candidate)
 
 
 class _Stretch:

@@ -123,7 +123,10 @@ class GreedySearch:
         return None if self._is_too_dense(pairs) else plan
 
     def _is_hopeless(self, steps: int, price: float, num_run: int, limit: float) -> bool:
-        if steps < tuning.PROBATION_STEPS:
+        is_long = self.num_rotations > tuning.CHUNK
+        if steps < min(
+            tuning.PROBATION_STEPS, self._cost.most_gates(limit) / 6 if is_long else math.inf
+        ):
             return False
         # Giving up is safe only if another candidate already meets this search's own bound.
         if self._cost.counts_gates and limit > self.num_rotations + MOST_CZ_LAYERS + 1:
@@ -255,7 +258,7 @@ def _free_at_the_end(form: PauliForm, tableau: PauliArray) -> list[int]:
     duals: list[int] = []
     free = []
     size = tableau.num_qubits
-    for index in reversed(range(len(form.paulis))):
+    for index in reversed(range(len(form.paulis))[-3 * size - tuning.LOOKAHEAD_ROTATIONS :]):
         x, z, _ = form.paulis[index]
         if (x, z) in local and not any(gf2.dot(x | z << size, dual) for dual in duals):
             free.append(index)

@@ -32,7 +32,7 @@ class PauliFrame:
         cost, limit = settings.cost, self._ranking.price
         if cost.most_gates(limit) <= 1 or is_in_few_layers(self._forms.program, self._ranking):
             return
-        if self._is_too_large(limit):
+        if self._is_too_large(limit, level):
             return
         times = styles(settings)[0].effort if level == 2 else 1
         budget = times * effort.greedy_work * settings.effort
@@ -55,7 +55,7 @@ class PauliFrame:
             spent = sum(search.work for _, search in searches)
             is_spent = run > bool(slack) and spent * (1 + 1 / run) > budget
             # The runs of a short plan have few ways to differ.
-            patience = effort.fruitless_runs * (times if cost.most_gates(limit) > 2 * times else 1)
+            patience = effort.fruitless_runs * min(times, max(cost.most_gates(limit) / 2, 1))
             is_spent |= run - last_gain > patience
             if is_spent and self.meets_bound(limit):
                 break
@@ -81,16 +81,16 @@ class PauliFrame:
         if best is not None and price_decides:
             yield from _offer(*best)
 
-    def _is_too_large(self, price: float) -> bool:
-        """Whether a run would take far too long, and is not needed for the bound on the gates."""
+    def _is_too_large(self, price: float, level: int) -> bool:
+        """Whether a run would take too long for what it may gain, and no bound depends on it."""
         forms, cost = self._forms, self._forms.settings.cost
-        size = forms.program.num_qubits
-        if forms.num_others * size <= tuning.LARGEST_FRAME * forms.settings.level**2 or math.isinf(
-            price
+        size, others, gates = forms.program.num_qubits, forms.num_others, cost.most_gates(price)
+        is_parallel = level < 3 and others > max(tuning.CHUNK, tuning.PARALLEL_ROTATIONS * gates)
+        if math.isinf(price) or not (
+            is_parallel or others * size > tuning.LARGEST_FRAME * level**2
         ):
             return False
-        bound = cost.trap.gate_bound(forms.num_others, size)
-        return not cost.counts_gates or cost.most_gates(price) <= bound
+        return not cost.counts_gates or gates <= cost.trap.gate_bound(others, size)
 
     def meets_bound(self, price: float) -> bool:
         """Whether a price is one that a run on the unchanged program is not sure to beat."""

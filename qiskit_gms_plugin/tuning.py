@@ -47,6 +47,8 @@ PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.8, 0.6, 0.5, 0.17, edge_price=0.08)
 FIXED_ANGLE_WEIGHTS = SearchWeights(0.4, 0.9, 0.9, 0.3, 0.2, edge_price=0.02)
 TARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.2, effort=5)
 UNTARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1, effort=2)
+# Beyond this width those edge prices fall in proportion, or long stars would not pay.
+EDGE_PRICE_QUBITS = 12
 # For the error and the duration. Each edge price is scaled by the cost model's share for an edge.
 SPARSE_WEIGHTS = SearchWeights(0.6, 0.95, 0.7, 0.6, 0.2, edge_price=0.8, sparse=True, effort=2)
 STAR_EDGE_PRICE = 0.5

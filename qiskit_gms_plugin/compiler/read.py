@@ -104,10 +104,10 @@ class Reader:
         wire_of = dict(zip(circuit.qubits, wires, strict=True))
         clbit_of = dict(zip(circuit.clbits, clbits, strict=True))
         for item in circuit.data:
-            qubits = [wire_of[qubit] for qubit in item.qubits]
-            name = item.name
+            qubits, name = list(map(wire_of.__getitem__, item.qubits)), item.name
             if name in RULES and item.is_standard_gate():
-                RULES[name](builder, qubits, [_angle(value, name) for value in item.params])
+                angles = item.params
+                RULES[name](builder, qubits, angles and [_angle(value, name) for value in angles])
             else:
                 self._operation(
                     operation_of(item), qubits, [clbit_of[c] for c in item.clbits], depth

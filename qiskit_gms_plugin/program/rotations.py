@@ -86,7 +86,10 @@ def program_to_rotations(program: Program, tolerance: Tolerance) -> RotationSequ
             rotations.append(Rotation(x, z, -op.angle if sign < 0 else op.angle, None))
         elif type(op) is Coupling:
             for (first, second), angle in as_dict(op.angles).items():
-                phase += _couple(wires[first], wires[second], rounding.snap(angle), rotations)
+                if type(angle) is float and angle == HALF_PI:
+                    _record(wires[first], wires[second], angle, 1, rotations)
+                else:
+                    phase += _couple(wires[first], wires[second], rounding.snap(angle), rotations)
         else:
             raise ValueError("A program with fences is not a sequence of rotations.")
     last_gates = [wire.finish() for wire in wires]
@@ -101,15 +104,21 @@ def _couple(first: _Wire, second: _Wire, angle: Angle, rotations: list[Rotation]
         local_turns, turns = turns >> 1, turns & 1
         angle = turns * HALF_PI
     if turns != 0:
-        x1, z1, sign1 = first.settle(coupled=True)
-        x2, z2, sign2 = second.settle(coupled=True)
-        if sign1 != sign2:
-            angle, turns = -angle, turns and -turns
-        rotations.append(Rotation(x1 | x2, z1 | z2, angle, turns))
+        _record(first, second, angle, turns, rotations)
     if local_turns:
         first.apply(su2.rz(local_turns * math.pi))
         second.apply(su2.rz(local_turns * math.pi))
     return local_turns * HALF_PI
+
+
+def _record(
+    first: _Wire, second: _Wire, angle: Angle, turns: int | None, rotations: list[Rotation]
+) -> None:
+    x1, z1, sign1 = first.settle(True)
+    x2, z2, sign2 = second.settle(True)
+    if sign1 != sign2:
+        angle, turns = -angle, turns and -turns
+    rotations.append(Rotation(x1 | x2, z1 | z2, angle, turns))
 
 
 class _Wire:
@@ -130,12 +139,12 @@ class _Wire:
     def settle(self, coupled: bool = False) -> tuple[int, int, int]:
         """Rotate until a Z after the owed gate is a Pauli before it. Returns that, signed."""
         if self._settled is None:
-            vector = self._z_axis()
-            if sum(abs(part) > su2.NOISE for part in vector) > 1:
-                vector = self._rotate_onto_axis(vector)
-            x, y, z = vector
-            self._axis = X if abs(x) > 0.5 else Y if abs(y) > 0.5 else Z
-            self._settled = (*single(self._qubit, self._axis), 1 if x + y + z > 0 else -1)
+            x, y, z = su2.pulled_back_z(self._owed)
+            if (abs(x) > su2.NOISE) + (abs(y) > su2.NOISE) + (abs(z) > su2.NOISE) > 1:
+                x, y, z = self._rotate_onto_axis((x, y, z))
+            self._axis = axis = X if abs(x) > 0.5 else Y if abs(y) > 0.5 else Z
+            qubit = self._qubit
+            self._settled = (axis & 1) << qubit, axis >> 1 << qubit, 1 if x + y + z > 0 else -1
         if coupled:
             self._coupling_axis = self._axis
         return self._settled
@@ -165,6 +174,8 @@ class _Wire:
         return self._z_axis()
 
     def _drop_residue(self, vector: su2.Vector) -> su2.Vector:
+        if not any(su2.NOISE / 1e4 < abs(part) <= self._rounding.largest for part in vector):
+            return vector
         largest = max(map(abs, vector))
         x, y, z = (
             0.0 if abs(part) < largest and self._rounding.drops(math.asin(abs(part))) else part

@@ -151,7 +151,8 @@ def styles(settings: Settings) -> list[tuning.SearchWeights]:
     """The weights of the first runs. Later ones vary the best of them."""
     own, share = settings.trap.search_weights, settings.cost.edge_share
     if not settings.weighs_edges:
-        return [own]
+        scale = min(tuning.EDGE_PRICE_QUBITS / max(settings.cost.num_qubits, 1), 1.0)
+        return [own._replace(edge_price=own.edge_price * scale)]
     sparse = tuning.SPARSE_WEIGHTS
     if settings.trap.merges_freely:
         sparse = sparse._replace(edge_price=sparse.edge_price * share)

@@ -43,14 +43,14 @@ class SearchWeights(NamedTuple):
     effort: int = 1
 
 
-PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.8, 0.6, 0.5, 0.17, edge_price=0.08)
+PROGRAMMABLE_WEIGHTS = SearchWeights(0.45, 0.8, 0.6, 0.5, 0.17, edge_price=0.05)
 FIXED_ANGLE_WEIGHTS = SearchWeights(0.4, 0.9, 0.9, 0.3, 0.2, edge_price=0.02)
-TARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.2, effort=5)
+TARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.2, effort=4)
 UNTARGETED_WEIGHTS = SearchWeights(0.7, 0.9, 0.88, 0.05, 0.1, effort=2)
 # Beyond this width those edge prices fall in proportion, or long stars would not pay.
 EDGE_PRICE_QUBITS = 12
 # For the error and the duration. Each edge price is scaled by the cost model's share for an edge.
-SPARSE_WEIGHTS = SearchWeights(0.6, 0.95, 0.7, 0.6, 0.2, edge_price=0.8, sparse=True, effort=2)
+SPARSE_WEIGHTS = SearchWeights(0.6, 0.95, 0.7, 0.6, 0.2, edge_price=0.8, sparse=True)
 STAR_EDGE_PRICE = 0.5
 # That share on a trap with a coupling matrix.
 TIMED_EDGE_SHARE = 0.5
@@ -76,9 +76,11 @@ class Effort(NamedTuple):
 
 EFFORT = {
     1: Effort(0, 1, 1, 1, 0),
-    2: Effort(1200, 24, 8, 1, 500),
+    2: Effort(1400, 28, 20, 1, 500),
     3: Effort(5000, 60, 60, 3, 60_000),
 }
+# Nor do more runs in a row go without a gain than this, for each gate beyond the first.
+RUNS_PER_GATE = 6
 # Level 3 spends its greedy effort this many times over, in searches that can run side by side.
 LANES = 4
 
@@ -91,7 +93,7 @@ FREE_ORDER_LOOKAHEAD = 256
 BODY_EFFORT = 0.25
 TRIAL_EFFORT = 0.1
 # That of the searches which another objective adds to those for the fewest gates.
-PRICED_EFFORT = 0.3
+PRICED_EFFORT = 0.45
 
 # --- One step of the greedy search. Each is quality against the time of a step.
 
@@ -107,8 +109,9 @@ STAR_SOURCES = 4
 TRANSVECTION_SOURCES = 8
 # The rotations of weight two among which a triangle is looked for.
 TRIANGLE_SOURCES = 12
-# How many times more rotations each gate of such a layer of stars must finish.
-STAR_GAIN = 1.4
+# In a targeted trap's layer of stars: the price of an edge, and how many times more rotations each
+# of its gates must finish than a transvection would.
+TARGETED_STAR_EDGE_PRICE, STAR_GAIN = 0.08, 1.4
 # The rounds of stars without a gain after which a gate is full.
 FRUITLESS_ROUNDS = 2
 # The qubits among which single edges are toggled. Time grows with the square.

@@ -173,6 +173,7 @@ def test_a_forged_claim_is_refuted(narrow):
 def test_a_wide_gate_in_a_body_is_compared_by_its_matrix():
     def built(state):
         circuit = QuantumCircuit(21, 1)
+        circuit.mcx([5, 6, 7, 8], 9)
         circuit.measure(9, 0)
         with circuit.if_test((0, 1)):
             circuit.mcx([0, 1, 2, 3], 4, ctrl_state=state)

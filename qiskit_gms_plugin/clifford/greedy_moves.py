@@ -161,7 +161,7 @@ def star_layer(lookahead: Lookahead) -> CZLayer:
         paulis.num_qubits,
         rotations,
         np.full(len(strengths), math.inf).data,
-        tuning.PROGRAMMABLE_WEIGHTS.edge_price,
+        tuning.TARGETED_STAR_EDGE_PRICE,
         (tuning.STAR_SOURCES, 1, 0),
     )
     return CZLayer(axes, rows)

@@ -57,6 +57,8 @@ def compare(readings: Sequence[Reading], tolerance: float, time_limit: float) ->
                     return finding
         except TimeoutError:
             details.append(f"its rotations did not cancel in {time_limit:g} s")
+        except RecursionError:
+            details.append("its gates or lemmas are too wide or too deeply nested")
         except UnreadableError as error:
             details.append(str(error))
     return Finding("undecided", details[0])

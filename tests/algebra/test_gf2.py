@@ -77,3 +77,17 @@ def test_matrices_with_many_small_blocks_are_commutators(size):
         matrix = gf2.add(gf2.identity(size), random_matrix(size, seed, density))
         if gf2.rank(matrix) == size:
             assert_commutator(matrix)
+
+
+@given(st.integers(1, 140), st.integers(0, 1000))
+def test_products_and_echelon_forms_across_words(size, seed):
+    rng = np.random.default_rng(seed)
+    left, right = rng.integers(0, 2, (2, size, size))
+    rows, tags = gf2.pack(left), gf2.pack(left @ right % 2)
+    assert gf2.multiply(rows, gf2.pack(right)) == tags
+    echelon, images = gf2.reduced(rows, tags, size)
+    pivots = gf2.mask(place for place, row in enumerate(echelon) if row)
+    assert all(row & pivots in (0, 1 << place) for place, row in enumerate(echelon))
+    assert gf2.rank(echelon) == gf2.rank(rows) == gf2.rank(rows + echelon)
+    assert gf2.multiply(echelon, gf2.pack(right)) == images
+    assert gf2.reduced([*rows, rows[0]], [*tags, tags[0] ^ 1], size) is None

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin import progress, tuning
 from qiskit_gms_plugin.program.angles import quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Program
@@ -34,6 +34,7 @@ class PauliFrame:
             return
         if self._is_too_large(limit, level):
             return
+        progress.report("searching the Pauli frame")
         times = styles(settings)[0].effort if level == 2 else 1
         budget = times * effort.greedy_work * settings.effort
         if level == 2 and 2 * self._first_work > budget and self.meets_bound(limit):
@@ -55,8 +56,10 @@ class PauliFrame:
             spent = sum(search.work for _, search in searches)
             is_spent = run > bool(slack) and spent * (1 + 1 / run) > budget
             # The runs of a short plan have few ways to differ.
-            patience = effort.fruitless_runs * min(times, max(cost.most_gates(limit) / 2, 1))
-            is_spent |= run - last_gain > patience
+            gates = max(cost.most_gates(limit) - 1, 1)
+            is_spent |= run - last_gain > min(
+                times * effort.fruitless_runs, tuning.RUNS_PER_GATE * gates
+            )
             if is_spent and self.meets_bound(limit):
                 break
             if 0 < run < len(firsts):

@@ -97,7 +97,9 @@ def _error_of(lemma: Lemma, deadline: float) -> float:
     states, error, others = BasisStates(diagrams, inputs), 0.0, []
     for step in body:
         if isinstance(step, Lemma):
-            _require(all(states.bit(q) == ZERO for q in step.clean), "takes a qubit for zero")
+            # Where the cases are split, only one of them is followed here.
+            are_zero = all(not ones and states.bit(qubit) == ZERO for qubit in step.clean)
+            _require(are_zero, "takes a qubit for zero")
             error += _error_of(step, deadline)
             step = step.gate
         # The steps so far keep the states where those qubits are one, and so keep the others too.

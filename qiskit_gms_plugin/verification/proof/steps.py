@@ -77,11 +77,11 @@ def steps_of(
     wire_of = dict(zip(circuit.qubits, wires, strict=False))
     for item in circuit.data:
         qubits, operation = [wire_of[qubit] for qubit in item.qubits], operation_of(item)
-        if whole and len(qubits) > 3 and (steps := whole(operation, qubits)):
-            yield from steps
-        elif not isinstance(operation, Gate) and not is_defined(operation):
+        if not isinstance(operation, Gate) and not is_defined(operation):
             if item.name not in ("barrier", "delay"):
                 yield Fence(qubits, item.name, item)
+        elif whole and len(qubits) > 3 and (steps := whole(operation, qubits)):
+            yield from steps
         elif isinstance(operation, Gate) and operation.is_parameterized():
             raise UnreadableError(f"{item.name!r} has an angle that is still unbound")
         elif len(qubits) == 1 and is_standard(operation):

@@ -41,7 +41,7 @@ def by_pytket(circuit: QuantumCircuit) -> list[QuantumCircuit]:
     methods += [passes.FullPeepholeOptimise()] * (len(circuit.data) <= LONGEST_PEEPHOLE)
     results = []
     for method in methods:
-        own = circuit_from_qasm_str(qasm2.dumps(plain))
+        own = circuit_from_qasm_str(qasm2.dumps(plain), maxwidth=max(plain.num_clbits, 32))
         method.apply(own)
         passes.AutoRebase({OpType.XXPhase, OpType.Rx, OpType.Rz}).apply(own)
         results.append(result := QuantumCircuit(circuit.num_qubits))

@@ -180,7 +180,7 @@ STAIRCASE_SHARE = 0.1
 # The fewest heavy rotations, on average, in each block of commuting ones that is made in rounds,
 # and the widest block whose heavier rotations are written as ones of weight three.
 FEWEST_TRIPLES = 4
-WIDEST_EXPANDED = 128
+WIDEST_EXPANDED = 400
 # The terms that each rotation may become that way, on average.
 MOST_TRIPLES = 4
 # The Paulis weighed for each transvection of a Clifford.

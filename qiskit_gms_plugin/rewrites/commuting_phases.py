@@ -42,12 +42,15 @@ class _Block(NamedTuple):
     terms: Terms
 
 
-def is_promising(sequence: RotationSequence) -> bool:
-    """False if a sample from the middle of a long sequence has no crowds of heavy rotations."""
+def is_promising(sequence: RotationSequence, most: float) -> bool:
+    """False if a sample from the middle of a long sequence fails ``rotations_in_rounds``."""
     if (middle := len(sequence.rotations) // 2) < _SAMPLE:
         return True
     sample = replace(sequence, rotations=sequence.rotations[middle : middle + _SAMPLE])
-    return not _is_scattered(_blocks(pauli_form(sample, Tolerance())))
+    blocks = _blocks(pauli_form(sample, Tolerance()))
+    # The blocks at its two ends may go on through the whole sequence.
+    gates = _fewest_gates(blocks[1:-1]) * len(sequence.rotations) / _SAMPLE
+    return not _is_scattered(blocks) and gates <= most
 
 
 def rotations_in_rounds(form: PauliForm, most: float = math.inf) -> Program | None:

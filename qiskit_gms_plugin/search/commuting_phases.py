@@ -28,9 +28,9 @@ class CommutingPhases:
         forms, settings = self._forms, self._forms.settings
         if not settings.trap.merges_freely or is_in_few_layers(forms.program, self._ranking):
             return
-        if forms.is_clifford or not is_promising(forms.sequence):
-            return
         most = settings.cost.most_gates(self._ranking.price)
+        if forms.is_clifford or not is_promising(forms.sequence, most):
+            return
         if (rounds := rotations_in_rounds(forms.pauli_form, most)) is None:
             return
         sequence, _, _, tableau = forms.pauli_form

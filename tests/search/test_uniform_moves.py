@@ -10,9 +10,8 @@ def test_a_random_clifford_takes_about_3n_untargeted_gates(routing):
     assert checked_gates(circuit, "untargeted", routing_method=routing) <= 3 * 16 + 3
 
 
-def test_a_triangle_of_couplings_is_one_targeted_gate_before_a_ladder():
-    (frame := QuantumCircuit(4)).cx([0, 1, 2], [1, 2, 3])
+def test_the_frame_makes_a_triangle_of_couplings_one_targeted_gate():
     circuit = QuantumCircuit(4)
     for pair, angle in (((0, 1), 0.3), ((0, 2), -0.3), ((1, 2), 0.3)):
         circuit.rzz(angle, *pair)
-    assert checked_gates(circuit.compose(frame), "targeted", strategy="pauli") <= 4
+    assert checked_gates(circuit, "targeted", strategy="pauli") == 1

@@ -84,6 +84,14 @@ def test_only_wide_circuits_get_one_and_the_source_keeps_its_metadata():
     assert not compile_for(around(MCXGate(5), 14), level=1).metadata
 
 
+@pytest.mark.parametrize("angle", [Parameter("a").sign(), Parameter("a") ** 2])
+def test_an_angle_that_is_not_linear_only_costs_the_certificate(angle):
+    circuit = around(MCXGate(4), 16)
+    circuit.rz(angle, 0)
+    compiled = compile_for(circuit, level=1)
+    assert (compiled.metadata, compiled.num_parameters) == ({}, 1)
+
+
 def error_of(recipe, size, angle, claimed, is_clean):
     width = size + recipe.ancillas
     builder, ancillas = Builder(width), range(size, width)

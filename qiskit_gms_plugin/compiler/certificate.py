@@ -80,7 +80,10 @@ def _entry(op: Op) -> list[Any]:
 def _angle(angle: Angle) -> float | list[Any]:
     if isinstance(angle, float):
         return angle
-    slopes = {parameter.name: angle.gradient(parameter) for parameter in angle.parameters}
+    try:
+        slopes = {parameter.name: angle.gradient(parameter) for parameter in angle.parameters}
+    except RuntimeError as error:  # Qiskit has no derivative for sign.
+        raise _NotLinearError from error
     if any(getattr(slope, "parameters", ()) for slope in slopes.values()):
         raise _NotLinearError
     offset = float(angle.bind(dict.fromkeys(angle.parameters, 0.0)))

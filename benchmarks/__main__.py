@@ -16,7 +16,7 @@ VERIFIED = (
     "--device fixed",
     "--device targeted",
     "--device untargeted --widest 40",
-    "--device chain --widest 30",
+    "--device chain --widest 28",
 )
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

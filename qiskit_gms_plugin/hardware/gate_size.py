@@ -15,6 +15,9 @@ from qiskit_gms_plugin.program.ops import Angles, Cliques, coupled_qubits
 IMPOSSIBLE = 1e30
 """The seconds, and the pulses, of a layer that a trap cannot make."""
 
+# Eigenvalues take cubic time, so a wider gate is first split into its connected parts.
+_WIDEST_UNSPLIT = 500
+
 
 class GateSize(NamedTuple):
     """One global gate as the cost model sees it.
@@ -66,6 +69,13 @@ class GateSize(NamedTuple):
 
 def drive_of(strengths: NDArray[np.float64]) -> float:
     """The drive of a gate, from the lower triangle of its couplings' strengths."""
+    if len(strengths) > _WIDEST_UNSPLIT:
+        from scipy.sparse import csgraph, csr_array
+
+        count, labels = csgraph.connected_components(csr_array(strengths), directed=False)
+        if count > 1:
+            parts = (np.flatnonzero(labels == label) for label in range(count))
+            return sum(drive_of(strengths[np.ix_(part, part)]) for part in parts)
     return float(np.abs(np.linalg.eigvalsh(strengths)).sum()) / 2
 
 

@@ -7,6 +7,7 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.transpiler import TranspilerError
 
 from qiskit_gms_plugin import tuning
+from qiskit_gms_plugin.hardware.gate_size import size_of
 
 
 def test_a_wide_matrix_is_refused_with_the_remedy():
@@ -33,3 +34,10 @@ def test_a_plan_too_dense_for_memory_gives_way_to_layers(monkeypatch):
     assert checked_gates(chain) == 3
     monkeypatch.setattr(tuning, "MOST_PLANNED_PAIRS", 30)
     assert checked_gates(chain) == 23
+
+
+def test_the_drive_of_a_wide_gate_is_that_of_its_parts():
+    stars = {
+        (centre, centre + leaf): 0.5 * np.pi for centre in range(0, 600, 5) for leaf in range(1, 5)
+    }
+    assert size_of(stars).drive == pytest.approx(120 * 2)

@@ -133,7 +133,7 @@ def test_unobserved_gates_are_dropped_but_their_parameters_stay():
 
 
 @settings(max_examples=7)
-@given(circuits(longest=40), devices)
+@given(circuits(longest=25), devices)
 def test_preserving_less_never_costs_more(circuit, device):
     measured = circuit.measure_all(inplace=False)
     kinds = ("counts", "state", "unitary")

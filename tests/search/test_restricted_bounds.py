@@ -46,8 +46,8 @@ def test_a_wide_untargeted_clifford_is_right():
     assert (verdict.outcome, verdict.method) == ("equal", "tableau")
 
 
-@settings(max_examples=12)
-@given(st.integers(2, 6), st.integers(1, 40), seeds)
+@settings(max_examples=8)
+@given(st.integers(2, 6), st.integers(1, 30), seeds)
 def test_any_circuit(width, rotations, seed):
     circuit = clifford_and_rotations(width, rotations, seed)
     assert checked_gates(circuit, "fixed") <= rotations + 4

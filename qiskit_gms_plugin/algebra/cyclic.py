@@ -58,6 +58,6 @@ def _orbit(vector: int, matrix: Words) -> gf2.Matrix:
 def _outside(vector: int, duals: Sequence[tuple[int, int]]) -> int:
     """A vector without its part inside the blocks so far."""
     for member, functional in duals:
-        if (vector & functional).bit_count() & 1:
+        if gf2.dot(vector, functional):
             vector ^= member
     return vector

@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.arrays import Reals
-from qiskit_gms_plugin.algebra.pauli import Pauli, anticommute
+from qiskit_gms_plugin.algebra.pauli import anticommute
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.localise import localise
-from qiskit_gms_plugin.clifford.moves import CZLayer, Move, Transvections, with_letter
-from qiskit_gms_plugin.clifford.transvections import on_spectators
+from qiskit_gms_plugin.clifford.moves import CZLayer, Move, Transvections
+from qiskit_gms_plugin.clifford.transvections import best_axis, on_spectators
 from qiskit_gms_plugin.kernels import dependencies, greedy
 
 _EFFORT = tuning.STAR_SOURCES, tuning.FRUITLESS_ROUNDS, tuning.EDGE_QUBITS
@@ -148,7 +148,7 @@ def transvection_step(lookahead: Lookahead, any_angle: bool) -> Step:
         direct -= lookahead.weights.edge_price * lookahead.strengths[pairs]
         if direct.max() >= gains.max() - 1e-9:
             return Step([int(pairs[direct.argmax()])], ())
-    return Step((), [Transvections([_best_axis(lookahead.paulis, sources, gains)])])
+    return Step((), [Transvections([best_axis(lookahead.paulis, sources, gains)])])
 
 
 def star_layer(lookahead: Lookahead) -> CZLayer:
@@ -192,7 +192,7 @@ def whole_register_step(lookahead: Lookahead) -> Step:
     paulis = lookahead.paulis
     spans_all = (weights == paulis.num_qubits)[:, None, None]
     bonus = np.where(spans_all & (gains > -1e100), np.abs(gains), 0.0)
-    wanted = _best_axis(paulis, sources, gains + bonus)
+    wanted = best_axis(paulis, sources, gains + bonus)
     return Step((), [Transvections([wanted, on_spectators(paulis, urgency, wanted)])])
 
 
@@ -212,8 +212,3 @@ def _transvection_gains(
     if lookahead.weights.edge_price:
         gains -= (lookahead.weights.edge_price * weights * (weights - 1) / 2)[:, None, None]
     return urgency, sources, weights, gains
-
-
-def _best_axis(paulis: PauliArray, sources: NDArray[np.intc], gains: Reals) -> Pauli:
-    source, pivot, axis = map(int, np.unravel_index(gains.argmax(), gains.shape))
-    return with_letter(paulis[sources[source : source + 1]].paulis()[0], pivot, axis)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli, letter_at
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.cz_layers import single_layer
@@ -43,12 +44,11 @@ def transvections_and_layer(
     size, images = tableau.num_qubits, tableau.with_y_images()
     everyone = np.arange(3 * size)
     own_wire = everyone // 3
-    own_word, own_bit = own_wire >> 6, np.uint64(1) << (own_wire & 63).astype(np.uint64)
     prices = np.sqrt(np.arange(size + 2))
     moves: list[Move] = []
     while True:
         weights = images.weights()
-        usable = (images.words[everyone, :, own_word].T & own_bit).any(axis=0) | permute
+        usable = _on_own_wire(images) | permute
         local = usable & (weights == 1)
         if (is_done := local.reshape(size, 3).any(axis=1)).all():
             last = single_layer(images[everyone % 3 < 2], permute)
@@ -68,16 +68,28 @@ def transvections_and_layer(
         gains[:, kept > 0] = -np.inf
         if not permute:
             gains[np.arange(size) != sources[:, None] // 3] = -np.inf
-        place, pivot, axis = map(int, np.unravel_index(gains.argmax(), gains.shape))
-        (source,) = images[sources[place : place + 1]].paulis()
-        axes = [with_letter(source, pivot, axis)]
+        axes = [best_axis(images, sources, gains)]
         if with_spectators:
             axes.append(on_spectators(images, urgency + 1e6 * local, axes[0]))
         moves.append(Transvections(axes))
         images = moves[-1].conjugate(images)
 
 
-def on_spectators(paulis: PauliArray, urgency: NDArray[np.float64], axis: Pauli) -> Pauli:
+def best_axis(paulis: PauliArray, sources: NDArray[np.integer], gains: Reals) -> Pauli:
+    """The transvection with the greatest of the ``transvection_gains`` for some sources."""
+    source, pivot, axis = map(int, np.unravel_index(gains.argmax(), gains.shape))
+    return with_letter(paulis[sources[source : source + 1]].paulis()[0], pivot, axis)
+
+
+def _on_own_wire(images: PauliArray) -> NDArray[np.bool_]:
+    """For the images of each qubit's X, Z and Y, whether they act on that qubit's wire."""
+    everyone = np.arange(len(images))
+    wires = everyone // 3
+    bits = np.uint64(1) << (wires & 63).astype(np.uint64)
+    return np.asarray((images.words[everyone, :, wires >> 6].T & bits).any(axis=0))
+
+
+def on_spectators(paulis: PauliArray, urgency: Reals, axis: Pauli) -> Pauli:
     """On each qubit outside an axis, the letter that the Paulis mostly have, and so mind least."""
     letters = paulis.letters()
     votes = np.stack([(letters == letter) @ urgency for letter in LETTERS])
@@ -91,12 +103,11 @@ def _qubit_by_qubit(tableau: PauliArray, permute: bool, most: float) -> list[Tra
     size, images = tableau.num_qubits, tableau.with_y_images()
     everyone = np.arange(3 * size)
     own_wire = everyone // 3
-    own_word, own_bit = own_wire >> 6, np.uint64(1) << (own_wire & 63).astype(np.uint64)
     urgency, prices = np.ones(3 * size), np.sqrt(np.arange(size + 2))
     moves: list[Transvections] = []
     while True:
         weights = images.weights()
-        usable = (images.words[everyone, :, own_word].T & own_bit).any(axis=0) | permute
+        usable = _on_own_wire(images) | permute
         local = (usable & (weights == 1)).reshape(size, 3)
         if (finished := local.all(axis=1)).all():
             return moves
@@ -122,9 +133,7 @@ def _qubit_by_qubit(tableau: PauliArray, permute: bool, most: float) -> list[Tra
             images.words.data, urgency.data, prices.data, size, sources.astype(np.intc).data
         )
         gains[~allowed[: len(sources)]] = -np.inf
-        place, pivot, axis = map(int, np.unravel_index(gains.argmax(), gains.shape))
-        (source,) = images[sources[place : place + 1]].paulis()
-        moves.append(Transvections([with_letter(source, pivot, axis)]))
+        moves.append(Transvections([best_axis(images, sources, gains)]))
         images = moves[-1].conjugate(images)
 
 

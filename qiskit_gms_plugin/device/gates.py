@@ -261,7 +261,7 @@ def _matrix_entries(theta: Any, size: int) -> dict[Pair, Angle]:
 def _sorted_couplings(
     entries: Mapping[Pair, Angle], size: int
 ) -> tuple[tuple[Pair, ...], list[Angle]]:
-    if any(True for i, j in entries if not (type(i) is type(j) is int and 0 <= i < j < size)):
+    if not all(type(i) is type(j) is int and 0 <= i < j < size for i, j in entries):
         ordered: dict[Pair, Angle] = {}
         for key, angle in entries.items():
             if key[0] == key[1] or not all(index in range(size) for index in key):

@@ -130,7 +130,7 @@ def _by_action(
     for bit, row in enumerate(rows):
         wrong = diagrams.combine(partial(_is_off, usual, bit), row, bits[target])
         differs = diagrams.combine(lambda a, b: bool(a or b), differs, wrong)
-    cubes = [cube for cube, _ in itertools.islice(diagrams.cubes(differs), 3)]
+    cubes = list(itertools.islice(diagrams.cubes(differs), 3))
     settings = {tuple(cube.get(qubit) for qubit in controls) for cube in cubes}
     if differs == ONE or len(settings) != 1 or None in min(settings):
         return None

@@ -56,14 +56,14 @@ class Diagrams:
             function = branches[bits[number]]
         return self._values[function]
 
-    def cubes(self, function: Diagram) -> Iterator[tuple[dict[int, int], complex]]:
-        """Disjoint settings of some bits which cover all where it is not zero, and its values."""
+    def cubes(self, function: Diagram) -> Iterator[dict[int, int]]:
+        """Disjoint settings of some bits which cover all where it is not zero."""
         number, *branches = self._nodes[function]
         if number != _LEAF:
             for bit, branch in enumerate(branches):
-                yield from ((cube | {number: bit}, value) for cube, value in self.cubes(branch))
+                yield from (cube | {number: bit} for cube in self.cubes(branch))
         elif function != ZERO:
-            yield {}, self._values[function]
+            yield {}
 
     def values(self, function: Diagram) -> list[complex]:
         """The values that a function takes."""

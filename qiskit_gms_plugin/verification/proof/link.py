@@ -14,6 +14,7 @@ from qiskit_gms_plugin.verification.proof.steps import (
     Fence,
     Step,
     UnreadableError,
+    is_phase,
     undone,
 )
 from qiskit_gms_plugin.verification.proof.witness import changed_observable
@@ -77,7 +78,7 @@ class Link:
             if other is None or len(own.qubits) != len(other.qubits):
                 raise UnreadableError("its measurements and control flow do not pair up")
             if isinstance(own, Controlled) and isinstance(other, Controlled):
-                error += abs(own.low) * (abs(own.low) < 1e-8)
+                error += abs(own.low) * is_phase(own)
                 error += abs(own.low - other.low) + abs(own.high - other.high)
             elif number < 0 and isinstance(other, Fence):
                 fences[id(own)] = other

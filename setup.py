@@ -1,5 +1,6 @@
 """Compiles the kernels. Without a C compiler the package installs all the same, and runs slower."""
 
+import platform
 import sys
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from setuptools import Extension, setup
 KERNELS = Path("qiskit_gms_plugin", "kernels")
 # A fused multiply-add would round differently from Python, and so change a search's choices.
 FLAGS = ["/fp:strict"] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+# NumPy needs this instruction too. Elsewhere it is there by default, or builds span processors.
+FLAGS += ["-mpopcnt"] * (sys.platform == "linux" and platform.machine() == "x86_64")
 
 extensions = cythonize(
     [
@@ -24,6 +27,7 @@ extensions = cythonize(
     ],
     build_dir="build",
     compiler_directives={
+        "binding": False,
         "boundscheck": False,
         "cdivision": True,
         "initializedcheck": False,

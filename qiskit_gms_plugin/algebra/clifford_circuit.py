@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import SignedPauli
+from qiskit_gms_plugin.algebra.pauli import SignedPauli, letters_of
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.kernels import ch_form, conjugation
 
@@ -71,4 +70,4 @@ class CliffordCircuit:
 
 
 def _factors(x: int, z: int) -> list[int]:
-    return [4 * q + (x >> q & 1) + 2 * (z >> q & 1) for q in gf2.bits(x | z)]
+    return [4 * qubit + letter for qubit, letter in letters_of(x, z).items()]

@@ -8,32 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_gms_plugin.algebra.pauli_array import masks_to_words, words_to_masks
-from qiskit_gms_plugin.kernels import matrices
+from qiskit_gms_plugin.kernels import masks, matrices
 
 Matrix = list[int]
 
-# Past this many bits, a round trip through NumPy beats a Python loop.
-_DENSE = 48
-# The same for a kernel and a matrix of this many rows.
+# From this many rows on, a kernel beats a Python loop.
 _FEW_ROWS = 8
-_SMALL = [[bit for bit in range(12) if vector >> bit & 1] for vector in range(1 << 12)]
 
-
-def bits(vector: int) -> list[int]:
-    """The positions of the ones, in increasing order."""
-    if 0 <= vector < len(_SMALL):
-        return _SMALL[vector].copy()
-    if (count := vector.bit_count()) <= 2:
-        top = vector.bit_length() - 1
-        return [top] if count == 1 else [(vector ^ 1 << top).bit_length() - 1, top]
-    if count > _DENSE:
-        return np.flatnonzero(unpack([vector], vector.bit_length())).tolist()
-    positions = []
-    while vector:
-        low = vector & -vector
-        positions.append(low.bit_length() - 1)
-        vector ^= low
-    return positions
+bits = masks.ones
 
 
 def lowest(vector: int) -> int:

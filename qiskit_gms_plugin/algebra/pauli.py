@@ -5,12 +5,16 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from qiskit_gms_plugin.kernels import masks
+
 X, Z, Y = 1, 2, 3
 LETTERS = (X, Z, Y)
 
 Pauli = tuple[int, int]
 SignedPauli = tuple[int, int, int]
 """The X mask, the Z mask, and 1 if the string is negated."""
+
+letters_of = masks.letters
 
 
 def single(qubit: int, letter: int) -> Pauli:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
-from qiskit_gms_plugin.algebra.pauli import Pauli, X, Y, letter_at
+from qiskit_gms_plugin.algebra.pauli import Pauli, X, Y, letters_of
 from qiskit_gms_plugin.algebra.pauli_array import (
     PauliArray,
     Words,
@@ -24,10 +23,12 @@ from qiskit_gms_plugin.algebra.pauli_array import (
 from qiskit_gms_plugin.kernels import conjugation
 from qiskit_gms_plugin.program.angles import HALF_PI
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Angles, Cliques
+from qiskit_gms_plugin.program.ops import Angles, Cliques, Graph
 
 # The quarter turn, as a letter and a direction, that su2.TO_Z makes for each axis.
 _ROTATION_TO_Z = {X: (Y, -1), Y: (X, 1)}
+# A dictionary of up to this many pairs is quicker to use than a Graph.
+_MOST_LISTED = 64
 
 
 class CZLayer:
@@ -57,8 +58,8 @@ class CZLayer:
     @cached_property
     def axes(self) -> dict[int, int]:
         """The letter of each qubit in ``rows``."""
-        x, z = words_to_masks(self._axes)
-        return {qubit: letter_at(x, z, qubit) for qubit in self.rows}
+        letters = letters_of(*words_to_masks(self._axes))
+        return {qubit: letters.get(qubit, 0) for qubit in self.rows}
 
     @property
     def entangles(self) -> bool:
@@ -73,18 +74,14 @@ class CZLayer:
     @cached_property
     def angles(self) -> Angles:
         """Its couplings."""
-        edges = (zip(itertools.repeat(q), later) for q, later in self._later_neighbours.items())
-        return dict.fromkeys(itertools.chain.from_iterable(edges), HALF_PI)
+        graph = Graph({q: rest for q, row in self.rows.items() if (rest := row & ~(1 << q))})
+        return graph if len(graph) > _MOST_LISTED else graph.listed
 
     def adjacency(self) -> NDArray[np.uint8]:
         """The matrix of its CZ gates."""
         matrix = words_to_bits(self._rows, len(self._rows))
         np.fill_diagonal(matrix, 0)
         return matrix
-
-    @cached_property
-    def _later_neighbours(self) -> dict[int, list[int]]:
-        return {q: gf2.bits(row >> q + 1 << q + 1) for q, row in self.rows.items()}
 
     def conjugate(self, paulis: PauliArray) -> PauliArray:
         """Unsigned Paulis after the layer."""
@@ -97,7 +94,7 @@ class CZLayer:
         for qubit, letter, turns in basis:
             circuit.rotate_qubit(qubit, letter, turns)
         for qubit, row in self.rows.items():
-            circuit.cz(qubit, self._later_neighbours[qubit])
+            circuit.cz(qubit, gf2.bits(row >> qubit + 1 << qubit + 1))
             if row >> qubit & 1:
                 circuit.rotate(0, 1 << qubit, 1)
         for qubit, letter, turns in basis:
@@ -143,7 +140,7 @@ class Transvections:
 
     def write(self, builder: Builder) -> None:
         """Append the same unitary to a program."""
-        axes = {q: letter_at(x, z, q) for x, z in self.paulis for q in gf2.bits(x | z)}
+        axes = {q: letter for pauli in self.paulis for q, letter in letters_of(*pauli).items()}
         builder.couple(self.angles, axes)
         for x, z in self.paulis:
             size = (x | z).bit_count()

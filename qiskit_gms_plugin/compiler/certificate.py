@@ -21,7 +21,6 @@ from qiskit_gms_plugin.program.ops import (
     Program,
     UnboundZ,
     as_dict,
-    qubits_of,
 )
 
 
@@ -56,7 +55,7 @@ def _entries(ops: Sequence[Op]) -> list[list[Any]]:
                 continue
             busy.update(op.clbits)
             is_read |= hasattr(op.payload, "blocks")
-        busy.update(qubits_of(op))
+        busy.update(op.qubits)
         entries.append(_entry(op))
     return entries[::-1]
 

@@ -13,7 +13,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit_gms_plugin.device.definitions import empty_like
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, bindable
 from qiskit_gms_plugin.hardware.native import NativeProgram, Pulse
-from qiskit_gms_plugin.program.ops import Cliques, Coupling, Fence, as_dict, relabelled
+from qiskit_gms_plugin.program.ops import Cliques, Coupling, Fence, Graph, as_dict, relabelled
 
 
 def emit(
@@ -71,6 +71,8 @@ def _global_gate(op: Coupling) -> GMSGate:
     size, angles = len(op.qubits), op.angles
     if isinstance(angles, Cliques) and len(angles.groups) == 1:
         return GMSGate(size, angles.angle)
+    if isinstance(angles, Graph):
+        return GMSGate(size, angles.packed())
     if size == 2:
         return GMSGate(2, next(iter(angles.values())))
     if op.qubits[-1] == size - 1:

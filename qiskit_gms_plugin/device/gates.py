@@ -20,8 +20,8 @@ from qiskit.circuit import (
     QuantumCircuit,
 )
 
-from qiskit_gms_plugin.program.angles import Angle
-from qiskit_gms_plugin.program.ops import Angles, Cliques, Pair, pair
+from qiskit_gms_plugin.program.angles import HALF_PI, Angle
+from qiskit_gms_plugin.program.ops import Angles, Cliques, Graph, Pair, pair
 
 
 class _TrapGate(Gate):
@@ -261,6 +261,8 @@ def _matrix_entries(theta: Any, size: int) -> dict[Pair, Angle]:
 def _sorted_couplings(
     entries: Mapping[Pair, Angle], size: int
 ) -> tuple[tuple[Pair, ...], list[Angle]]:
+    if type(entries) is Graph and max(entries.rows) < size:
+        return entries.pairs(), [HALF_PI]
     if not all(type(i) is type(j) is int and 0 <= i < j < size for i, j in entries):
         ordered: dict[Pair, Angle] = {}
         for key, angle in entries.items():

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
-from qiskit_gms_plugin.program.ops import Angles, Cliques, coupled_qubits
+from qiskit_gms_plugin.program.ops import Angles, Cliques, Graph, coupled_qubits
 
 IMPOSSIBLE = 1e30
 """The seconds, and the pulses, of a layer that a trap cannot make."""
@@ -96,6 +96,8 @@ def size_of(angles: Angles, width: int | None = None) -> GateSize:
     if type(angles) is Cliques:
         pairs = len(angles) if strength(angles.angle) else 0
         return GateSize(width, pairs, pairs * strength(angles.angle), angles)
+    if type(angles) is Graph:
+        return GateSize(width, len(angles), float(len(angles)), angles)
     values = list(angles.values())
     if set(map(type, values)) == {float}:
         return GateSize(

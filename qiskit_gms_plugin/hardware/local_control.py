@@ -17,7 +17,7 @@ from qiskit_gms_plugin.hardware.collective_pulses import collective_pulses, puls
 from qiskit_gms_plugin.hardware.native import NativeProgram, Pulse
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.layers import split_closing_fences
-from qiskit_gms_plugin.program.ops import Coupling, Fence, Local, Op, Program, UnboundZ, qubits_of
+from qiskit_gms_plugin.program.ops import Coupling, Fence, Local, Op, Program, UnboundZ
 
 
 class LocalControl(Protocol):
@@ -189,7 +189,7 @@ class _CollectiveWriter(_AddressedWriter):
         ops = [*_in_rounds(body), *closing]
         self._next_is_measure: dict[int, list[bool]] = {q: [False] for q in range(len(self._owed))}
         for op in reversed(ops):
-            for qubit in qubits_of(op):
+            for qubit in op.qubits:
                 upcoming = self._next_is_measure[qubit]
                 name = op.name if isinstance(op, Fence) else ""
                 upcoming.append(upcoming[-1] if name in ("barrier", "delay") else name == "measure")
@@ -198,7 +198,7 @@ class _CollectiveWriter(_AddressedWriter):
                 # No pulse may follow a final measurement.
                 self._settle(range(len(self._owed)))
             yield op
-            for qubit in qubits_of(op):
+            for qubit in op.qubits:
                 self._next_is_measure[qubit].pop()
 
     def _layer(self, up_to: int | None) -> None:
@@ -239,7 +239,7 @@ def _in_rounds(ops: Sequence[Op]) -> list[Op]:
     clocks: dict[object, int] = {}
     timed = []
     for op in ops:
-        wires = [*qubits_of(op), *(op.classical if isinstance(op, Fence) else ())]
+        wires = [*op.qubits, *(op.classical if isinstance(op, Fence) else ())]
         start = max((clocks.get(wire, 0) for wire in wires), default=0)
         timed.append((start, not isinstance(op, Local), op))
         clocks.update(dict.fromkeys(wires, start + (not isinstance(op, Local))))

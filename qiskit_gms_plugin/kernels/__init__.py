@@ -1,4 +1,4 @@
-"""The hot loops, as pure functions over packed Paulis, in Cython's pure-Python mode.
+"""The hot loops, on packed Paulis and plain numbers, in Cython's pure-Python mode.
 
 Each module is one typed source. Installing compiles it if there is a C compiler; otherwise Python
 runs it as it stands, with the same results to the last bit.
@@ -12,16 +12,18 @@ from __future__ import annotations
 
 import sys
 from importlib.util import find_spec
+from pkgutil import iter_modules
 
 from qiskit_gms_plugin.kernels import bits
 
 # Cython's stand-in for Python cannot import a dotted name under ``cython.cimports`` by itself.
 sys.modules[f"cython.cimports.{bits.__name__}"] = bits
 
-MODULES = ("ch_form", "conjugation", "dependencies", "greedy", "matrices", "quaternions")
+_HEADERS = ("bits",)
 
 
 def are_compiled() -> bool:
     """Whether every kernel runs as machine code."""
-    specs = [find_spec(f"{__name__}.{name}") for name in MODULES]
+    names = [module.name for module in iter_modules(__path__) if module.name not in _HEADERS]
+    specs = [find_spec(f"{__name__}.{name}") for name in names]
     return not any(spec is None or str(spec.origin).endswith(".py") for spec in specs)

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from qiskit_gms_plugin.algebra import gf2, su2
-from qiskit_gms_plugin.algebra.pauli import LETTERS, X, Z, conjugated, letter_at, other_letter
-from qiskit_gms_plugin.program.angles import HALF_PI, Angle, half_turns
+from qiskit_gms_plugin.algebra import su2
+from qiskit_gms_plugin.algebra.pauli import LETTERS, X, Y, Z, conjugated, letters_of, other_letter
+from qiskit_gms_plugin.kernels.layers import reduced_sum
+from qiskit_gms_plugin.kernels.op_stream import OpStream
+from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.ops import (
     Angles,
     Cliques,
     Coupling,
+    Graph,
     Local,
-    Op,
     Program,
     UnboundZ,
+    as_dict,
     coupled_qubits,
     pair,
-    qubits_of,
     relabelled,
 )
 
@@ -26,17 +28,17 @@ _CLIFFORD_ROTATIONS = {
     letter: [su2.rotation(su2.UNIT[letter], turns * HALF_PI) for turns in range(8)]
     for letter in LETTERS
 }
+_TURNS_TO_Z = {letter: su2.TO_Z[letter] for letter in (X, Y)}
 
 
-class Builder:
+class Builder(OpStream):
     """A program under construction. ``phase`` and ``error`` become the program's."""
 
     def __init__(self, num_qubits: int, phase: Angle = 0.0, error: float = 0.0) -> None:
+        super().__init__(Local)
         self.num_qubits = num_qubits
         self.phase = phase
         self.error = error
-        self._ops: list[Op] = []
-        self._pending: dict[int, su2.Gate] = {}
 
     @classmethod
     def replacing(cls, program: Program) -> Builder:
@@ -44,42 +46,16 @@ class Builder:
         return cls(program.num_qubits, program.phase, program.error)
 
     def build(self, permutation: Sequence[int] | None = None) -> Program:
-        self._flush(sorted(self._pending))
         if permutation is not None and all(q == wire for q, wire in enumerate(permutation)):
             permutation = None
-        return Program(self.num_qubits, self._ops, self.phase, permutation, self.error)
-
-    def _flush(self, qubits: Iterable[int]) -> None:
-        for qubit in qubits:
-            if (gate := self._pending.pop(qubit, None)) is not None:
-                self._ops.append(Local(qubit, su2.renormalised(gate)))
-
-    def append(self, op: Op) -> None:
-        """Append any op."""
-        if type(op) is Local:
-            self.local(op.qubit, op.gate)
-            return
-        self._flush(op.qubits if type(op) is Coupling else qubits_of(op))
-        self._ops.append(op)
+        return Program(self.num_qubits, self.finished_ops(), self.phase, permutation, self.error)
 
     def extend(self, program: Program, wires: Sequence[int] | None = None) -> None:
         """Append a program's ops, phase and error. Its permutation is the caller's to follow."""
         self.phase += program.phase
         self.error += program.error
-        for op in program.ops:
-            self.append(op if wires is None else relabelled(op, wires))
-
-    def local(self, qubit: int, gate: su2.Gate) -> None:
-        earlier = self._pending.get(qubit)
-        self._pending[qubit] = gate if earlier is None else su2.multiply(gate, earlier)
-
-    def waiting(self, qubit: int) -> su2.Gate:
-        """The product of a qubit's local gates since its last other op."""
-        return su2.renormalised(self._pending.get(qubit, su2.IDENTITY))
-
-    def discard_waiting(self, qubit: int) -> None:
-        """Forget those gates. Multiplying by their inverse would square their error in norm."""
-        self._pending.pop(qubit, None)
+        ops = program.ops
+        self.append_all(ops if wires is None else (relabelled(op, wires) for op in ops))
 
     def rotate(self, qubit: int, letter: int, angle: Angle) -> None:
         if isinstance(angle, float):
@@ -109,14 +85,10 @@ class Builder:
         """One layer of couplings, about Z or about the given letter of each qubit."""
         if not angles:
             return
-        qubits = coupled_qubits(angles)
-        turning = [(q, axes[q]) for q in qubits if axes[q] != Z] if axes else []
-        for qubit, letter in turning:
-            self.local(qubit, su2.TO_Z[letter])
-        self._flush(qubits)
-        self._ops.append(Coupling(angles, qubits))
-        for qubit, letter in turning:
-            self._pending[qubit] = su2.FROM_Z[letter]
+        if axes:
+            self.append_about(Coupling(angles, coupled_qubits(angles)), axes, _TURNS_TO_Z)
+        else:
+            self.append(Coupling(angles, coupled_qubits(angles)))
 
     def half_turn_pairs(self, counts: Mapping[int, Angle]) -> None:
         """Couplings by multiples of pi, which are local. ``counts`` sums them at each qubit."""
@@ -124,23 +96,13 @@ class Builder:
             self.rotate(qubit, Z, count * math.pi)
             self.phase += count * (math.pi / 4)
 
-    def couple_reduced(self, angles: Angles) -> None:
-        """``couple``, with each angle brought into (-pi/2, pi/2] and the zeros left out."""
-        if type(angles) is Cliques or _is_reduced(angles):
-            self.couple(angles)
+    def couple_reduced(self, *parts: Angles) -> None:
+        """``couple`` by a sum, each angle brought into (-pi/2, pi/2] and the zeros left out."""
+        if len(parts) == 1 and type(parts[0]) in (Cliques, Graph):
+            self.couple(parts[0])
             return
-        reduced = {}
-        counts: dict[int, int] = {}
-        for key, angle in angles.items():
-            if isinstance(angle, float):
-                if turns := half_turns(angle):
-                    angle -= turns * math.pi
-                    for qubit in key:
-                        counts[qubit] = counts.get(qubit, 0) + turns
-                if abs(angle) < su2.NOISE:
-                    continue
-            reduced[key] = angle
-        self.couple(reduced)
+        angles, counts = reduced_sum(map(as_dict, parts))
+        self.couple(angles)
         self.half_turn_pairs(counts)
 
     def controlled_phases(self, angles: Angles) -> None:
@@ -179,15 +141,15 @@ class Builder:
 
     def rotate_pauli(self, x: int, z: int, angle: Angle) -> None:
         """``exp(-i/2 * angle * P)``, in two layers if ``P`` acts on three qubits or more."""
-        if (x | z).bit_count() == 1:
-            self.rotate((x | z).bit_length() - 1, (x > 0) + 2 * (z > 0), angle)
-            return
-        qubits = gf2.bits(x | z)
-        axes = {qubit: letter_at(x, z, qubit) for qubit in qubits}
-        if not qubits:
-            self.phase -= angle / 2
+        axes = letters_of(x, z)
+        qubits = list(axes)
+        if len(qubits) == 1:
+            self.rotate(qubits[0], axes[qubits[0]], angle)
         elif len(qubits) == 2:
-            self.couple({(qubits[0], qubits[1]): angle}, axes)
+            key = qubits[0], qubits[1]
+            self.append_about(Coupling({key: angle}, key), axes, _TURNS_TO_Z)
+        elif not qubits:
+            self.phase -= angle / 2
         else:
             pivot = qubits.pop()
             axes[pivot] = other_letter(axes[pivot])
@@ -199,9 +161,3 @@ class Builder:
             self.couple({(qubit, pivot): HALF_PI for qubit in qubits}, axes)
             self.rotate_pauli(image[0], image[1], -angle if image[2] else angle)
             self.couple({(qubit, pivot): -HALF_PI for qubit in qubits}, axes)
-
-
-def _is_reduced(angles: Angles) -> bool:
-    """Whether all are the same plain quarter turn, as in a large Clifford layer."""
-    values = list(angles.values())
-    return bool(values) and type(values[0]) is float and values.count(HALF_PI) == len(values)

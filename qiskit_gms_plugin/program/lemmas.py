@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Lemma, Program, qubits_of
+from qiskit_gms_plugin.program.ops import Lemma, Program
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def lemma(
     """Gives a builder, and appends what that holds in the end to ``builder`` as one ``Lemma``."""
     yield (own := Builder(builder.num_qubits))
     body = own.build()
-    qubits = {*data, *(qubit for op in body.ops for qubit in qubits_of(op))}
+    qubits = {*data, *(qubit for op in body.ops for qubit in op.qubits)}
     used = [qubit for qubit in clean if qubit in qubits]
     builder.append(Lemma(sorted(qubits), data, low, high, body, used, ones))
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from qiskit_gms_plugin.algebra import su2
-from qiskit_gms_plugin.program.angles import Angle
+from qiskit_gms_plugin.algebra import gf2, su2
+from qiskit_gms_plugin.kernels import masks
+from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 
 Pair = tuple[int, int]
 """Two qubits, the smaller first."""
@@ -42,8 +43,52 @@ class Cliques(Mapping[Pair, Angle]):
         return sum(len(group) * (len(group) - 1) // 2 for group in self.groups)
 
 
+class Graph(Mapping[Pair, Angle]):
+    """A quarter turn on each edge of a large graph. Its pairs are listed only if they must be.
+
+    Args:
+        rows: For each vertex that has any neighbours, in increasing order, a mask of them.
+    """
+
+    def __init__(self, rows: dict[int, int]) -> None:
+        self.rows = rows
+        self._size = sum(map(int.bit_count, rows.values())) // 2
+
+    def pairs(self) -> tuple[Pair, ...]:
+        """The edges in order."""
+        return tuple(masks.edges(self.rows))
+
+    def packed(self) -> Graph:
+        """The graph with its vertices numbered from zero, in their order."""
+        vertices = list(self.rows)
+        matrix = gf2.unpack(list(self.rows.values()), vertices[-1] + 1)
+        return Graph(dict(enumerate(gf2.pack(matrix.take(vertices, axis=1)))))
+
+    @cached_property
+    def listed(self) -> dict[Pair, Angle]:
+        """The same angles in a dictionary."""
+        return dict.fromkeys(masks.edges(self.rows), HALF_PI)
+
+    def __getitem__(self, key: Pair) -> Angle:
+        return self.listed[key]
+
+    def __iter__(self) -> Iterator[Pair]:
+        return iter(self.listed)
+
+    def __len__(self) -> int:
+        return self._size
+
+    def items(self) -> ItemsView[Pair, Angle]:
+        return self.listed.items()
+
+    def values(self) -> ValuesView[Angle]:
+        return self.listed.values()
+
+
 def as_dict(angles: Angles) -> Mapping[Pair, Angle]:
     """The same angles with constant-time look-up."""
+    if type(angles) is Graph:
+        return angles.listed
     return dict.fromkeys(angles, angles.angle) if type(angles) is Cliques else angles
 
 
@@ -51,6 +96,8 @@ def coupled_qubits(angles: Angles) -> Sequence[int]:
     """The qubits that occur in any pair, in increasing order."""
     if type(angles) is Cliques:
         return sorted(itertools.chain.from_iterable(angles.groups))
+    if type(angles) is Graph:
+        return list(angles.rows)
     if len(angles) == 1:
         return next(iter(angles))
     return sorted(set(itertools.chain.from_iterable(angles)))
@@ -62,12 +109,20 @@ class Local(NamedTuple):
     qubit: int
     gate: su2.Gate
 
+    @property
+    def qubits(self) -> Sequence[int]:
+        return (self.qubit,)
+
 
 class UnboundZ(NamedTuple):
     """A Z rotation by an angle that is not known yet."""
 
     qubit: int
     angle: Angle
+
+    @property
+    def qubits(self) -> Sequence[int]:
+        return (self.qubit,)
 
 
 class Coupling(NamedTuple):
@@ -150,8 +205,6 @@ class Lemma(NamedTuple):
 Op = Local | UnboundZ | Coupling | Fence | WideGate | MultiControlled | Adder | Lemma
 """The last four occur only until a program is expanded."""
 
-_ON_ONE_QUBIT = Local, UnboundZ
-
 
 @dataclass(frozen=True)
 class Program:
@@ -188,11 +241,6 @@ class Program:
         if wires is None:
             return self
         return replace(self, permutation=[self.wires[wire] for wire in wires])
-
-
-def qubits_of(op: Op) -> Sequence[int]:
-    """The qubits of any op."""
-    return (op.qubit,) if isinstance(op, _ON_ONE_QUBIT) else op.qubits
 
 
 def relabelled(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:

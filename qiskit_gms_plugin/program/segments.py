@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.layers import split_closing_fences
-from qiskit_gms_plugin.program.ops import Fence, Op, Program, qubits_of, relabelled
+from qiskit_gms_plugin.program.ops import Fence, Op, Program, relabelled
 
 
 class Segment(NamedTuple):
@@ -32,7 +32,7 @@ def split(program: Program, keep_width: bool) -> list[Segment]:
         classical_stage: dict[Any, int] = defaultdict(int)
         fenced = [False] * program.num_qubits
         for op in body:
-            qubits = qubits_of(op)
+            qubits = op.qubits
             if isinstance(op, Fence):
                 here = max(
                     [stage[q] for q in qubits] + [classical_stage[wire] for wire in op.classical],
@@ -63,7 +63,7 @@ def cut_evenly(program: Program, count: int) -> list[Segment]:
 
 
 def _narrowed(ops: list[Op], width: int, keep_width: bool) -> tuple[Program, Sequence[int]]:
-    used = sorted({qubit for op in ops for qubit in qubits_of(op)})
+    used = sorted({qubit for op in ops for qubit in op.qubits})
     if keep_width or len(used) == width:
         return Program(width, ops), range(width)
     position = {qubit: index for index, qubit in enumerate(used)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qiskit_gms_plugin.algebra import su2
-from qiskit_gms_plugin.program.ops import Fence, Local, Op, Program, qubits_of
+from qiskit_gms_plugin.program.ops import Fence, Local, Op, Program
 
 HARMLESS_FENCES = ("barrier", "delay", "measure", "reset")
 """These leave the zero state as it is."""
@@ -27,7 +27,7 @@ class ZeroQubits:
                 self._gates[op.qubit] = su2.multiply(op.gate, self._gates[op.qubit])
             return
         name = op.name if type(op) is Fence else ""
-        for qubit in qubits_of(op):
+        for qubit in op.qubits:
             if name not in HARMLESS_FENCES or not self.holds(qubit):
                 self._gates.pop(qubit, None)
                 self._ever_busy.add(qubit)

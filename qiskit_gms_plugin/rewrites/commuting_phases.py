@@ -20,10 +20,10 @@ import numpy as np
 
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import gf2, su2
-from qiskit_gms_plugin.algebra.pauli import letter_at
+from qiskit_gms_plugin.algebra.pauli import letters_of
+from qiskit_gms_plugin.kernels.clocks import AxisClocks
 from qiskit_gms_plugin.program.angles import Angle, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.clocks import AxisClocks
 from qiskit_gms_plugin.program.ops import Pair, Program, pair
 from qiskit_gms_plugin.program.rotations import RotationSequence
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm, pauli_form
@@ -95,9 +95,9 @@ def _is_scattered(blocks: Sequence[_Block]) -> bool:
 def _blocks(form: PauliForm) -> list[_Block]:
     """Each rotation in the first block from which its qubits have kept its axes."""
     blocks: dict[int, _Block] = defaultdict(lambda: _Block({}, {}))
-    clocks = AxisClocks()
+    clocks = AxisClocks(form.sequence.num_qubits)
     for rotation, (x, z, sign) in zip(form.rotations, form.paulis, strict=True):
-        axes = {qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)}
+        axes = letters_of(x, z)
         block = blocks[clocks.place(axes, is_free_alone=False)]
         block.axes.update(axes)
         _add(block.terms, x | z, -rotation.angle if sign else rotation.angle)

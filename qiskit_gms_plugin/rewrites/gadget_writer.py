@@ -4,27 +4,27 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import LETTERS, SignedPauli, conjugated, letter_at, single
+from qiskit_gms_plugin.algebra.pauli import SignedPauli, conjugated, letters_of, single
+from qiskit_gms_plugin.kernels.clocks import AxisClocks
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.clocks import AxisClocks
 from qiskit_gms_plugin.program.ops import Pair, Program, pair, relabelled
 
 
 class Gadget(NamedTuple):
-    """The first ``length`` rotations of a block, as ``paulis`` and then local Cliffords."""
+    """The first ``length`` rotations of a block, as ``paulis`` and then local Cliffords.
+
+    It counts as a Toffoli if any of those acts on three qubits.
+    """
 
     length: int
-    paulis: Sequence[SignedPauli]
+    paulis: tuple[SignedPauli, ...]
+    is_toffoli: bool
     remainder: Program
-
-    @property
-    def is_toffoli(self) -> bool:
-        """Whether it has a rotation on three qubits."""
-        return any((x | z).bit_count() == 3 for x, z, _ in self.paulis)
 
 
 class GadgetWriter:
@@ -33,70 +33,85 @@ class GadgetWriter:
     def __init__(self, num_qubits: int, cliques: bool, toffolis: int) -> None:
         self.builder = Builder(num_qubits)
         self._cliques, self._toffolis_left = cliques, toffolis
-        self._clocks = AxisClocks()
+        self._clocks = AxisClocks(num_qubits)
 
     def rotate(self, x: int, z: int, angle: Angle) -> None:
         self.builder.rotate_pauli(x, z, angle)
         if self._toffolis_left:
-            self._clocks.place({qubit: letter_at(x, z, qubit) for qubit in gf2.bits(x | z)})
+            self._clocks.place(letters_of(x, z))
 
     def gadget(
         self, qubits: list[int], gadget: Gadget, angles: list[Angle], upcoming: dict[int, int]
     ) -> None:
-        spread = [1 << qubit for qubit in qubits]
-        rotations = [
-            (gf2.combine(x, spread), gf2.combine(z, spread), -angle if sign else angle)
-            for (x, z, sign), angle in zip(gadget.paulis, angles, strict=True)
-        ]
-        if full := [(x, z) for x, z, _ in rotations if (x | z).bit_count() == 3]:
+        if gadget.is_toffoli:
             self._toffolis_left -= 1
-            self._toffoli({q: letter_at(*full[0], q) for q in qubits}, rotations, upcoming)
+            self._toffoli(qubits, gadget.paulis, angles, upcoming)
         else:
-            for rotation in rotations:
-                self.rotate(*rotation)
+            spread = [1 << qubit for qubit in qubits]
+            for (x, z, sign), angle in zip(gadget.paulis, angles, strict=True):
+                self.rotate(
+                    gf2.combine(x, spread), gf2.combine(z, spread), -angle if sign else angle
+                )
         self.builder.phase += gadget.remainder.phase
-        for op in gadget.remainder.ops:
-            self.builder.append(relabelled(op, qubits))
+        self.builder.append_all([relabelled(op, qubits) for op in gadget.remainder.ops])
 
     def _toffoli(
         self,
-        axes: dict[int, int],
-        rotations: list[tuple[int, int, Angle]],
+        qubits: list[int],
+        paulis: tuple[SignedPauli, ...],
+        angles: list[Angle],
         upcoming: dict[int, int],
     ) -> None:
-        def delay(fan: dict[int, int]) -> tuple[int, int]:
-            clocks = self._clocks.of(axes)
-            for layer in (fan, axes, fan):
-                clocks.place(layer)
-            ready = [clocks[q][1 if upcoming[q] == fan[q] else 2] for q in axes]
-            return sum(ready), -sum(upcoming[q] == fan[q] for q in axes)
-
-        fans = [axes | {q: letter} for q in axes for letter in LETTERS if letter != axes[q]]
-        fan = min(fans, key=delay)
-        edges = [
-            edge
-            for edge in itertools.combinations(sorted(axes), 2)
-            if self._cliques or any(fan[qubit] != axes[qubit] for qubit in edge)
-        ]
+        builder = self.builder
+        full = next(pauli for pauli in paulis if pauli[0] | pauli[1] == 7)
+        axes = dict(zip(qubits, letters_of(*full[:2]).values(), strict=True))
+        fan = self._clocks.place_toffoli(axes, upcoming)
+        ends, terms = _fanned_in(paulis, full, tuple(fan.values()), self._cliques)
+        edges = sorted([pair(qubits[first], qubits[second]) for first, second in ends])
         inner: dict[Pair, Angle] = {}
         local = []
-        for x, z, angle in rotations:
-            if (x | z).bit_count() == 1:
-                self.builder.rotate_pauli(x, z, angle)
-                continue
-            image = (x, z, 0)
-            for first, second in edges:
-                (x1, z1), (x2, z2) = single(first, fan[first]), single(second, fan[second])
-                image = conjugated(image, (x1 | x2, z1 | z2), 1)
-            angle = -angle if image[2] else angle
-            if len(support := gf2.bits(image[0] | image[1])) == 1:
-                local.append((image[0], image[1], angle))
+        for (is_moved, places, letter, sign), angle in zip(terms, angles, strict=True):
+            angle = -angle if sign else angle
+            if len(places) == 2:
+                key = pair(qubits[places[0]], qubits[places[1]])
+                inner[key] = inner.get(key, 0.0) + angle
+            elif is_moved:
+                local.append((qubits[places[0]], letter, angle))
             else:
-                inner[pair(*support)] = inner.get(pair(*support), 0.0) + angle
-        self.builder.couple(dict.fromkeys(edges, HALF_PI), fan)
+                builder.rotate(qubits[places[0]], letter, angle)
+        builder.couple(dict.fromkeys(edges, HALF_PI), fan)
         for rotation in local:
-            self.builder.rotate_pauli(*rotation)
-        self.builder.couple(inner, axes)
-        self.builder.couple(dict.fromkeys(edges, -HALF_PI), fan)
-        for layer in (fan, axes, fan):
-            self._clocks.place(layer)
+            builder.rotate(*rotation)
+        builder.couple(inner, axes)
+        builder.couple(dict.fromkeys(edges, -HALF_PI), fan)
+
+
+class _Term(NamedTuple):
+    """A rotation of a Toffoli as it runs: after the fan-in if it ``is_moved``, or else before."""
+
+    is_moved: bool
+    places: list[int]
+    letter: int
+    sign: int
+
+
+@lru_cache(maxsize=8192)
+def _fanned_in(
+    paulis: Sequence[SignedPauli], full: SignedPauli, fan: Sequence[int], cliques: bool
+) -> tuple[list[Pair], list[_Term]]:
+    """The edges of a fan-in on three qubits, and what it makes of some Paulis within ``full``."""
+    axes = letters_of(*full[:2])
+    edges = [
+        edge
+        for edge in itertools.combinations(range(3), 2)
+        if cliques or any(fan[place] != axes[place] for place in edge)
+    ]
+    terms = []
+    for image in paulis:
+        is_moved = (image[0] | image[1]).bit_count() > 1
+        for first, second in edges if is_moved else ():
+            (x1, z1), (x2, z2) = single(first, fan[first]), single(second, fan[second])
+            image = conjugated(image, (x1 | x2, z1 | z2), 1)
+        letters = letters_of(*image[:2])
+        terms.append(_Term(is_moved, list(letters), max(letters.values()), image[2]))
+    return edges, terms

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import Z
-from qiskit_gms_plugin.program.ops import Coupling, Local, Program, qubits_of
+from qiskit_gms_plugin.program.ops import Coupling, Local, Program
 
 # The most that a copy's angles may differ from the pattern's, all together.
 _SLACK = 1e-7
@@ -49,7 +49,7 @@ class Wires:
             if isinstance(op, Local):
                 owed[op.qubit] = su2.multiply(op.gate, owed[op.qubit])
                 continue
-            ends = [(qubit, -1, 0, 0.0) for qubit in qubits_of(op)]
+            ends = [(qubit, -1, 0, 0.0) for qubit in op.qubits]
             if type(op) is Coupling and len(op.qubits) == 2:
                 a, b = op.qubits
                 if isinstance(angle := op.angles[a, b], float):

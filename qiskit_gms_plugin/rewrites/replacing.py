@@ -16,7 +16,6 @@ from qiskit_gms_plugin.program.ops import (
     Op,
     Program,
     inverted,
-    qubits_of,
     relabelled,
 )
 from qiskit_gms_plugin.program.zero_qubits import ZeroQubits
@@ -56,7 +55,7 @@ def _first_blocks(ops: Sequence[Op], left: Counter[int]) -> tuple[list[Op], list
                 left.subtract(op.qubits)
     parts: tuple[list[Op], list[Op]] = [], []
     for index, op in enumerate(ops):
-        parts[index > ends.get(qubits_of(op)[0], -1)].append(op)
+        parts[index > ends.get(op.qubits[0], -1)].append(op)
     return parts
 
 
@@ -148,7 +147,7 @@ def _order(program: Program, nodes: Mapping[int, Replacement]) -> list[int] | No
     for index, op in enumerate(program.ops):
         # A tuple keeps a classical wire from equalling a qubit.
         classical = [(wire,) for wire in op.classical] if type(op) is Fence else []
-        for wire in [*qubits_of(op), *classical] or [None]:
+        for wire in [*op.qubits, *classical] or [None]:
             earlier, end = latest.get(wire, (-1, -1))
             if end < index:
                 node, _ = latest[wire] = spans.get((wire, index), (index, index))

@@ -12,7 +12,7 @@ from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.dense import kak
 from qiskit_gms_plugin.program.angles import Rounding, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Coupling, Local, Op, Pair, Program, qubits_of, relabelled
+from qiskit_gms_plugin.program.ops import Coupling, Local, Op, Pair, Program, relabelled
 
 
 @dataclass(eq=False)
@@ -84,7 +84,7 @@ def _blocks(program: Program) -> list[Op | _Block]:
         if type(op) is Local:
             waiting.setdefault(op.qubit, []).append(op)
             continue
-        qubits = qubits_of(op)
+        qubits = op.qubits
         earlier = [local for qubit in qubits for local in waiting.pop(qubit, ())]
         if type(op) is Coupling and len(qubits) == 2:
             first, second = qubits

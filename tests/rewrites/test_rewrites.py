@@ -74,7 +74,7 @@ def test_ladders_among_other_gates_become_any_prefix_network(noise, order, data)
             circuit.cx(order[step], order[step + 1])
             circuit.rx(0.3, order[step + 1])
             circuit.t(order[step + 1])
-            if data.draw(st.integers(0, 5)) == 0 and (item := next(others, None)):
+            if data.draw(st.integers(0, 5)) == 0 and (item := next(others, None)) is not None:
                 circuit.append(item.operation, [noise.find_bit(q).index for q in item.qubits])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tuning, "SHORTEST_LADDER", 1)

@@ -23,7 +23,6 @@ from qiskit_gms_plugin.program.ops import (
     Op,
     Program,
     as_dict,
-    qubits_of,
     relabelled,
 )
 from qiskit_gms_plugin.search.candidates import Candidates, offer
@@ -78,7 +77,7 @@ def _blocks(ops: Sequence[Op]) -> list[tuple[list[int], list[Op]]]:
     latest: dict[int, int] = {}
     waiting: dict[int, list[Op]] = {}
     for op in ops:
-        qubits = qubits_of(op)
+        qubits = op.qubits
         if isinstance(op, Local) and op.qubit not in latest:
             waiting.setdefault(op.qubit, []).append(op)
             continue

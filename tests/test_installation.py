@@ -5,8 +5,6 @@ import zipfile
 from pathlib import Path
 from shutil import copy, copytree, ignore_patterns
 
-import pytest
-
 ROOT = Path(__file__).parents[1]
 
 SCRIPT = """
@@ -27,15 +25,18 @@ main(["--version"])
 """
 
 
-def install_wheel(folder, environment):
-    source, built = folder / "source", ignore_patterns("*.pyc", "*.so", "*.pyd")
+def copy_source(source):
+    built = ignore_patterns("*.pyc", "*.so", "*.pyd")
     copytree(ROOT / "qiskit_gms_plugin", source / "qiskit_gms_plugin", ignore=built)
     for name in ("pyproject.toml", "setup.py", "README.md"):
         copy(ROOT / name, source)
     # Optimising would take most of this test's time.
     setup = source / "setup.py"
     setup.write_text(setup.read_text().replace("-O2", "-O0"))
-    build = "from setuptools import build_meta; build_meta.build_wheel('..')"
+
+
+def install_wheel(source, folder, environment):
+    build = f"from setuptools import build_meta; build_meta.build_wheel({str(folder)!r})"
     options = {"cwd": source, "env": os.environ | environment, "capture_output": True}
     subprocess.run([sys.executable, "-c", build], check=True, **options)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
@@ -48,16 +49,13 @@ def run_script(folder):
     return subprocess.run([sys.executable, "-c", SCRIPT], **options).stdout.splitlines()
 
 
-@pytest.mark.parametrize(
-    ("environment", "kernels"),
-    [({}, "compiled kernels"), ({"CC": "no-such-compiler"}, "pure-Python kernels")],
-)
-def test_a_wheel_gives_the_same_circuits_with_and_without_a_compiler(
-    tmp_path, environment, kernels
-):
+def test_a_wheel_gives_the_same_circuits_with_and_without_a_compiler(tmp_path):
     expected = run_script(tmp_path)[0]
-    install_wheel(tmp_path, environment)
-    digest, *places, version = run_script(tmp_path)
-    assert digest == expected
-    assert ["installed" in place for place in places] == [True, True]
-    assert kernels in version
+    # One source for both, so that Cython translates it once.
+    copy_source(tmp_path / "source")
+    for kernels, environment in {"pure-Python": {"CC": "no-such-compiler"}, "compiled": {}}.items():
+        install_wheel(tmp_path / "source", tmp_path / kernels, environment)
+        digest, *places, version = run_script(tmp_path / kernels)
+        assert digest == expected
+        assert ["installed" in place for place in places] == [True, True]
+        assert f"{kernels} kernels" in version

@@ -49,12 +49,18 @@ class PauliArray:
         """The strings that a slice or an array of indices selects."""
         return PauliArray(np.ascontiguousarray(self.words[index]), self.num_qubits)
 
+    def take(self, indices: NDArray[np.integer]) -> PauliArray:
+        """The same for an array of indices, in less time."""
+        return PauliArray(self.words.take(indices, 0), self.num_qubits)
+
     def followed_by(self, other: PauliArray) -> PauliArray:
         """Both arrays' strings, in order."""
         return PauliArray(np.concatenate([self.words, other.words]), self.num_qubits)
 
     def paulis(self) -> list[Pauli]:
         """Each string's X and Z masks."""
+        if self.num_qubits <= 64:
+            return list(map(tuple, self.words[:, :, 0].tolist()))
         masks = words_to_masks(self.words.reshape(-1, self.words.shape[2]))
         return list(zip(masks[0::2], masks[1::2], strict=True))
 

@@ -88,7 +88,8 @@ def cz_layer_step(lookahead: Lookahead, any_angle: bool) -> Step:
             edge_price,
             _EFFORT,
         )
-        after[coupled] = 1
+        for place in coupled:
+            after[place] = 1
         found.append((CZLayer(*layer), coupled, after))
         work += evaluations
     if len(found) > 1:

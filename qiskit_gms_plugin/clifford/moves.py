@@ -37,10 +37,18 @@ class CZLayer:
     Args:
         axes: The axes as the words of one Pauli.
         rows: The matrix, in words. Its diagonal holds the S gates.
+
+    Attributes:
+        rows: The rows that are not zero, as masks by qubit.
+        graph: Its CZ gates.
+        edges: How many they are.
     """
 
     def __init__(self, axes: Words, rows: Words) -> None:
         self._axes, self._rows = axes, rows
+        self.rows = {qubit: row for qubit, row in enumerate(words_to_masks(rows)) if row}
+        self.graph = Graph({q: rest for q, row in self.rows.items() if (rest := row & ~(1 << q))})
+        self.edges = len(self.graph)
 
     @classmethod
     def from_matrix(cls, axes: Sequence[int], rows: Sequence[int]) -> CZLayer:
@@ -51,11 +59,6 @@ class CZLayer:
         )
 
     @cached_property
-    def rows(self) -> dict[int, int]:
-        """The rows that are not zero, as masks by qubit."""
-        return {qubit: row for qubit, row in enumerate(words_to_masks(self._rows)) if row}
-
-    @cached_property
     def axes(self) -> dict[int, int]:
         """The letter of each qubit in ``rows``."""
         letters = letters_of(*words_to_masks(self._axes))
@@ -64,18 +67,12 @@ class CZLayer:
     @property
     def entangles(self) -> bool:
         """Whether it has any CZ."""
-        return any(row != 1 << qubit for qubit, row in self.rows.items())
+        return bool(self.edges)
 
     @property
-    def edges(self) -> int:
-        """How many CZ gates it has."""
-        return sum([(row >> qubit + 1).bit_count() for qubit, row in self.rows.items()])
-
-    @cached_property
     def angles(self) -> Angles:
         """Its couplings."""
-        graph = Graph({q: rest for q, row in self.rows.items() if (rest := row & ~(1 << q))})
-        return graph if len(graph) > _MOST_LISTED else graph.listed
+        return self.graph if self.edges > _MOST_LISTED else self.graph.listed
 
     def adjacency(self) -> NDArray[np.uint8]:
         """The matrix of its CZ gates."""
@@ -103,7 +100,7 @@ class CZLayer:
     def write(self, builder: Builder) -> None:
         """Append the same unitary to a program."""
         builder.couple(self.angles, self.axes)
-        builder.phase -= len(self.angles) % 8 * math.pi / 4
+        builder.phase -= self.edges % 8 * math.pi / 4
         for qubit, row in self.rows.items():
             builder.rotate_clifford(
                 qubit, self.axes[qubit], 2 * (row >> qubit & 1) - row.bit_count()

@@ -65,7 +65,7 @@ def expansions(
         ancillas: Those to lend.
         open_gate: Gives the recognised definition of a gate for which no recipe fits.
     """
-    if not any(isinstance(op, MultiControlled | Adder) for op in program.ops):
+    if _is_expanded(program):
         yield Expansion(program)
         return
     choice, choices = 0, 1
@@ -73,6 +73,10 @@ def expansions(
         expander = _Expander(program, cost, ancillas, choice, open_gate)
         yield expander.expansion()
         choice, choices = choice + 1, expander.most_choices
+
+
+def _is_expanded(program: Program) -> bool:
+    return {MultiControlled, Adder}.isdisjoint(map(type, program.ops))
 
 
 class _Job(NamedTuple):
@@ -117,6 +121,9 @@ class _Expander:
 
     def _write(self, program: Program, wires: Sequence[int] | None = None) -> None:
         builder = self._builder
+        if _is_expanded(program):
+            builder.extend(program, wires)
+            return
         builder.phase += program.phase
         builder.error += program.error
         for own in program.ops:

@@ -2,22 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
-from qiskit.circuit.library import UnitaryGate
+from qiskit.circuit.library import C3XGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit.transpiler import TranspilerError
 
 from qiskit_gms_plugin.checks import MAX_GATES, MAX_NESTING, MAX_QUBITS, MAX_TWO_QUBIT_GATES
 from qiskit_gms_plugin.device.instructions import is_library_operation, is_simulator_instruction
 
+_STANDARD_PAIRS = {
+    name: (0, 0, 1, 3, 6, 6)[gate.num_qubits]
+    for name, gate in {**get_standard_gate_name_mapping(), "mcx": C3XGate()}.items()
+}
+
 
 def check_limits(circuit: QuantumCircuit) -> None:
     """Raise ``TranspilerError`` if a circuit is too wide, or expands too far or too deep."""
+    _check_width(circuit)
+    _Sizes(lambda _: 0).of(circuit)
+
+
+def check_compilable(circuit: QuantumCircuit) -> None:
+    """The same, and also if it is sure to have too many two-qubit gates."""
+    _check_width(circuit)
+    check_two_qubit_gates(_Sizes(gates_for_matrix).of(circuit).two_qubit_gates)
+
+
+def _check_width(circuit: QuantumCircuit) -> None:
     if circuit.num_qubits > MAX_QUBITS:
         raise TranspilerError(
             f"The circuit has {circuit.num_qubits:,} qubits; the limit is {MAX_QUBITS:,}."
         )
-    _expanded_size(circuit, 0, {})
 
 
 def check_two_qubit_gates(count: float) -> None:
@@ -27,23 +45,6 @@ def check_two_qubit_gates(count: float) -> None:
             f"The circuit expands to more than {MAX_TWO_QUBIT_GATES:,} two-qubit gates, which is "
             "the limit. Compile it in parts."
         )
-
-
-def two_qubit_gates(circuit: QuantumCircuit, known: dict[object, int] | None = None) -> int:
-    """A low guess at how many a circuit within ``check_limits`` expands to, in linear time."""
-    total, known = 0, {} if known is None else known
-    for item in circuit.data:
-        if item.is_standard_gate():
-            total += (0, 0, 1, 3, 6, 6)[len(item.qubits)]
-        elif item.is_control_flow():
-            total += sum(two_qubit_gates(body, known) for body in item.operation.blocks)
-        elif isinstance(item.operation, UnitaryGate):
-            total += gates_for_matrix(item.operation.params[0])
-        elif (body := _user_definition(item)) is not None:
-            if (key := (item.name, body.num_qubits, len(body.data))) not in known:
-                known[key] = two_qubit_gates(body, known)
-            total += known[key]
-    return total
 
 
 def gates_for_matrix(matrix: np.ndarray) -> int:
@@ -97,23 +98,41 @@ def check_nesting(depth: int) -> None:
         )
 
 
-def _expanded_size(circuit: QuantumCircuit, depth: int, known: dict[object, int]) -> int:
-    """Each definition is walked once, so that exponential nesting costs linear time."""
-    check_nesting(depth)
-    total = len(circuit.data)
-    for item in circuit.data:
-        if item.is_standard_gate():
-            continue
-        if item.is_control_flow():
-            total += sum(_expanded_size(b, depth + 1, known) for b in item.operation.blocks)
-        elif (body := _user_definition(item)) is not None:
-            key = item.name, body.num_qubits, len(body.data)
-            if key not in known:
-                known[key] = _expanded_size(body, depth + 1, known)
-            total += known[key] - 1
-        check_size(total)
-    check_size(total)
-    return total
+class _Size(NamedTuple):
+    """The gates of an expanded circuit, and a low guess at its two-qubit gates."""
+
+    gates: int
+    two_qubit_gates: int
+
+
+class _Sizes:
+    """Walks each definition once, so that exponential nesting costs linear time."""
+
+    def __init__(self, for_matrix: Callable[[np.ndarray], int]) -> None:
+        self._for_matrix = for_matrix
+        self._known: dict[object, _Size] = {}
+
+    def of(self, circuit: QuantumCircuit, depth: int = 0) -> _Size:
+        check_nesting(depth)
+        gates, pairs = len(circuit.data), 0
+        for item in circuit.data:
+            if item.is_standard_gate():
+                pairs += _STANDARD_PAIRS[item.name]
+                continue
+            parts = []
+            if item.is_control_flow():
+                parts = [self.of(body, depth + 1) for body in item.operation.blocks]
+            elif isinstance(item.operation, UnitaryGate):
+                pairs += self._for_matrix(item.operation.params[0])
+            elif (body := _user_definition(item)) is not None:
+                if (key := (item.name, body.num_qubits, len(body.data))) not in self._known:
+                    self._known[key] = self.of(body, depth + 1)
+                parts, gates = [self._known[key]], gates - 1
+            gates += sum(part.gates for part in parts)
+            pairs += sum(part.two_qubit_gates for part in parts)
+            check_size(gates)
+        check_size(gates)
+        return _Size(gates, pairs)
 
 
 def _user_definition(item: CircuitInstruction) -> QuantumCircuit | None:

@@ -8,11 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qiskit.circuit import (
-    CONTROL_FLOW_OP_NAMES,
-    Operation,
-    QuantumCircuit,
-)
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Operation, QuantumCircuit
 
 from qiskit_gms_plugin import progress, tuning
 from qiskit_gms_plugin.compiler.binding import with_bindable_couplings
@@ -28,7 +24,16 @@ from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.hardware.native import NativeProgram
 from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.program.layers import merge_into_layers
-from qiskit_gms_plugin.program.ops import Adder, Fence, MultiControlled, Op, Program, WideGate
+from qiskit_gms_plugin.program.ops import (
+    Adder,
+    Coupling,
+    Fence,
+    Local,
+    MultiControlled,
+    Op,
+    Program,
+    WideGate,
+)
 from qiskit_gms_plugin.program.zero_qubits import ZeroQubits
 from qiskit_gms_plugin.rewrites.zero_state import without_unobserved
 from qiskit_gms_plugin.search.portfolio import search
@@ -54,9 +59,8 @@ class Path:
         ancillas: Ancillas,
         only_counts: bool = False,
     ) -> Expansion:
-        num_bodies = sum(
-            len(item.operation.blocks) for item in circuit.data if item.is_control_flow()
-        )
+        items = circuit.data if circuit.has_control_flow_op() else ()
+        num_bodies = sum(len(item.operation.blocks) for item in items if item.is_control_flow())
         # The bodies share one half of what may be rounded.
         settings = replace(settings, tolerance=settings.tolerance.share(0.5 if num_bodies else 1.0))
         inner = replace(
@@ -111,10 +115,9 @@ class Path:
 
         ours = [list(expansions(program, own.cost, ancillas, open_gate)) for own in terms]
         is_wider = ours[0][0].program.num_qubits > width
-        has_rival = is_wider or any(map(_has_rival, [*as_read.ops, *program.ops]))
-        widest = max(
-            (len(op.qubits) for op in program.ops if type(op) is MultiControlled), default=0
-        )
+        wide = [op for op in (*as_read.ops, *program.ops) if type(op) not in (Local, Coupling)]
+        has_rival = is_wider or any(map(_has_rival, wide))
+        widest = max((len(op.qubits) for op in wide if type(op) is MultiControlled), default=0)
         is_hopeless = widest > tuning.WIDEST_RIVAL and settings.trap.toolkit.any_angle
         if settings.level == 0 or not has_rival or is_hopeless:
             return ours, None

@@ -9,11 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from qiskit.circuit import (
-    ClassicalRegister,
-    QuantumCircuit,
-    QuantumRegister,
-)
+from qiskit.circuit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import CircuitTooWideForTarget
@@ -22,7 +18,7 @@ from qiskit_gms_plugin import checks, progress
 from qiskit_gms_plugin.compiler.certificate import certificate
 from qiskit_gms_plugin.compiler.emit import emit
 from qiskit_gms_plugin.compiler.expand import Ancillas, Expansion
-from qiskit_gms_plugin.compiler.limits import check_limits, check_two_qubit_gates, two_qubit_gates
+from qiskit_gms_plugin.compiler.limits import check_compilable
 from qiskit_gms_plugin.compiler.options import Options
 from qiskit_gms_plugin.compiler.path import Path, best_of
 from qiskit_gms_plugin.compiler.placing import best_placed
@@ -58,8 +54,7 @@ def compile_circuit(
     Raises:
         TranspilerError: If it is too wide or too large, or has a gate without a definition.
     """
-    check_limits(circuit)
-    check_two_qubit_gates(two_qubit_gates(circuit))
+    check_compilable(circuit)
     if circuit.num_qubits > trap.num_qubits:
         raise CircuitTooWideForTarget(
             f"The circuit has {circuit.num_qubits} qubits and the device only "

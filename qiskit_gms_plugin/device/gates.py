@@ -88,10 +88,10 @@ class GMSGate(_TrapGate):
         theta: float | ParameterExpression | ArrayLike | Mapping[Pair, Angle],
         label: str | None = None,
     ) -> None:
-        if not isinstance(num_qubits, numbers.Integral) or num_qubits < 2:
+        if not isinstance(num_qubits, (int, numbers.Integral)) or num_qubits < 2:
             raise ValueError(f"A GMSGate spans at least two qubits, not {num_qubits!r}.")
         self._pairs: tuple[Pair, ...] | None = None
-        if isinstance(theta, ParameterExpression | numbers.Number):
+        if isinstance(theta, (float, ParameterExpression, numbers.Number)):
             params = [_checked(theta)]
         else:
             entries = theta if isinstance(theta, Mapping) else _matrix_entries(theta, num_qubits)
@@ -230,6 +230,8 @@ def _plain(angle: Any) -> Angle:
 
 
 def _checked(angle: Any) -> Angle:
+    if type(angle) is float and math.isfinite(angle):
+        return angle
     if not isinstance(angle, numbers.Real | ParameterExpression):
         raise TypeError(f"An angle must be a real number or a parameter, not {angle!r}.")
     if isinstance(angle := _plain(angle), float) and not math.isfinite(angle):

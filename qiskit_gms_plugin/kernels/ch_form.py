@@ -22,7 +22,7 @@ Words = cython.typedef(cython.ulonglong[::1])
 Rows = cython.typedef(cython.ulonglong[:, ::1])
 Integers = cython.typedef(cython.int[::1])
 
-# The kinds of instruction, as in the module conjugation.
+# The kinds of instruction, as in the module tableau.
 ROTATE = cython.declare(cython.int, 0)
 CZ = cython.declare(cython.int, 1)
 
@@ -62,6 +62,8 @@ class _State:
     # The X and Z parts of the Pauli at hand.
     x: Words
     z: Words
+    first: Index
+    last: Index
 
     def __init__(self, size: Index) -> None:
         self.size, self.words, self.eighths = size, (size + 63) // 64, 0
@@ -179,25 +181,27 @@ class _State:
                 self.s[home] |= bit
 
     @cython.cfunc
-    def _is_identity(self) -> cython.bint:
+    def _find_words(self) -> cython.bint:
+        """Set ``first`` and ``last`` around the words of the Pauli at hand, if it has any."""
         word: Index
-        ones: Word = 0
+        self.first, self.last = self.words, 0
         for word in range(self.words):
-            ones |= self.x[word] | self.z[word]
-        return not ones
+            if self.x[word] | self.z[word]:
+                self.first, self.last = min(self.first, word), word + 1
+        return self.last > 0
 
     @cython.cfunc
     def _absorb_fan_out(self, home: Index, control: Word) -> cython.void:
         """Precede ``C`` by ``X^x Z^z`` under one control."""
         qubit: Index
         word: Index
-        if self._is_identity():
+        if not self._find_words():
             return
         for qubit in range(self.size):
             g_x: Word = 0
             m_x: Word = 0
             f_z: Word = 0
-            for word in range(self.words):
+            for word in range(self.first, self.last):
                 g_x ^= self.g[qubit, word] & self.x[word]
                 m_x ^= self.m[qubit, word] & self.x[word]
                 f_z ^= self.f[qubit, word] & self.z[word]
@@ -207,7 +211,7 @@ class _State:
                 self.m[qubit, home] ^= control
             if self.f[qubit, home] & control:
                 self.k[qubit] = (self.k[qubit] + 2 * count_ones(f_z)) & 3
-                for word in range(self.words):
+                for word in range(self.first, self.last):
                     self.f[qubit, word] ^= self.x[word]
                     self.m[qubit, word] ^= self.z[word]
 
@@ -216,11 +220,11 @@ class _State:
         """Precede ``C`` by an X on one qubit under each control in ``z``."""
         qubit: Index
         word: Index
-        if self._is_identity():
+        if not self._find_words():
             return
         for qubit in range(self.size):
             f_z: Word = 0
-            for word in range(self.words):
+            for word in range(self.first, self.last):
                 f_z ^= self.f[qubit, word] & self.z[word]
                 if self.g[qubit, home] & target:
                     self.g[qubit, word] ^= self.z[word]

@@ -10,10 +10,11 @@ from cython.cimports.qiskit_gms_plugin.kernels.bits import bit_of, count_ones, l
 
 Index = cython.typedef(cython.Py_ssize_t)
 Word = cython.typedef(cython.ulonglong)
-Words = cython.typedef(cython.ulonglong[::1])
 Rows = cython.typedef(cython.ulonglong[:, ::1])
 Paulis = cython.typedef(cython.ulonglong[:, :, ::1])
 Integers = cython.typedef(cython.int[::1])
+Table = cython.typedef(cython.int[:, ::1])
+Reals = cython.typedef(cython.double[::1])
 
 
 def blockers_of(paulis: Paulis) -> Any:
@@ -57,32 +58,73 @@ def longest_chains(blockers: Rows) -> Any:
     return result
 
 
-def front_of(paulis: Paulis, blockers: Rows, waiting: Integers, deepest: Index) -> Any:
-    """The depth of each waiting rotation: the rounds of others that must run before it.
+def next_rotations(
+    paulis: Paulis, blockers: Rows, waiting: Integers, deepest: Index, usual: Index, most: Index
+) -> tuple[Any, Any, Any, Any]:
+    """Sorts waiting rotations by their depth: the rounds of others that must run before each.
 
-    It is -1 for a rotation that can run now, because it is local and so are its blockers, and
-    ``deepest + 1`` for any that is deeper than ``deepest``. ``waiting`` is in increasing order.
+    Args:
+        paulis: Of all rotations. The identity stands for one that has run.
+        blockers: As ``blockers_of`` gives them.
+        waiting: The places of some rotations, in increasing order.
+        deepest: The greatest depth to select.
+        usual: How many to select, unless more have depth 0.
+        most: How many to select at most.
+
+    Returns:
+        Those that can run now, because they are local and so are their blockers; all others; the
+        selection among those, in order of depth; and its depths.
     """
-    words: Index = blockers.shape[1]
-    result = np.empty(waiting.shape[0], np.intc)
-    depths: Integers = result.data
+    table = np.empty((5, waiting.shape[0]), np.intc)
+    lists: Table = table.data
     # A row for the rotations of each depth.
-    levels: Rows = np.zeros((deepest + 2, words), np.uint64).data
+    levels: Rows = np.zeros((deepest + 2, blockers.shape[1]), np.uint64).data
+    ready: Index = 0
+    others: Index = 0
     place: Index
     word: Index
+    depth: Index
     for place in range(waiting.shape[0]):
         rotation: Index = waiting[place]
-        depth: Index = deepest + 2
+        depth = deepest + 2
         while depth and not _meets(blockers, rotation, levels, depth - 1, waiting[0] >> 6):
             depth -= 1
         weight: Index = 0
-        for word in range(0 if depth else paulis.shape[2]):
+        for word in range(paulis.shape[2]):
             weight += count_ones(paulis[rotation, 0, word] | paulis[rotation, 1, word])
-        if weight == 1:
-            depths[place] = -1
-        else:
-            depths[place] = min(depth, deepest + 1)
-            levels[depths[place], rotation >> 6] |= bit_of(rotation)
+        if weight == 1 and not depth:
+            lists[0, ready] = rotation
+            ready += 1
+        elif weight:
+            depth = min(depth, deepest + 1)
+            lists[1, others], lists[4, others] = rotation, depth
+            others += 1
+            levels[depth, rotation >> 6] |= bit_of(rotation)
+    seen: Index = 0
+    for depth in range(deepest + 1):
+        for place in range(others):
+            if lists[4, place] == depth and seen < most and (seen < usual or not depth):
+                lists[2, seen], lists[3, seen] = lists[1, place], depth
+                seen += 1
+    return table[0, :ready], table[1, :others], table[2, :seen], table[3, :seen]
+
+
+def urgencies(
+    depths: Integers, heights: Integers, by_depth: Reals, by_slack: Reals, spare: Index
+) -> Any:
+    """For each rotation, a factor for its depth times one for its slack. ``spare`` zeros follow.
+
+    The slack is how far the longest chain through it falls short of the longest of all.
+    """
+    result = np.zeros(depths.shape[0] + spare)
+    values: Reals = result.data
+    longest: Index = heights[0]
+    place: Index
+    for place in range(depths.shape[0]):
+        longest = max(longest, heights[place])
+    for place in range(depths.shape[0]):
+        slack: Index = max(longest - heights[place] - depths[place], 0)
+        values[place] = by_depth[depths[place]] * by_slack[min(slack, by_slack.shape[0] - 1)]
     return result
 
 

@@ -79,11 +79,10 @@ def choose_cz_layer(
         weights after the layer, and a count of the work.
     """
     state: _Potential = _Potential(paulis, urgency, prices, num_qubits)
-    layer: _Layer = _Layer(state, edge_price)
+    layer: _Layer = _Layer(state, edge_price, effort[0])
     coupled = layer.add_stars(rotations, coupling_prices, effort[0], effort[1])
     layer.toggle_edges(effort[2])
-    weights = np.asarray(state.weights)
-    return np.asarray(layer.axes), np.asarray(layer.rows), coupled, weights, layer.work
+    return layer.words[:2], layer.words[3:], coupled, state.weight_array, layer.work
 
 
 def choose_sparse_layer(
@@ -103,7 +102,7 @@ def choose_sparse_layer(
     Returns the axes, the matrix, the rotations to couple and the work, as ``choose_cz_layer`` does.
     """
     state: _Potential = _Potential(paulis, urgency, prices, num_qubits)
-    layer: _Layer = _Layer(state, edge_price)
+    layer: _Layer = _Layer(state, edge_price, 0)
     coupled: list[int] = []
     lightest: Index = -1
     index: Index
@@ -119,7 +118,7 @@ def choose_sparse_layer(
     if lightest >= 0 and not coupled:
         state.committed, state.committed_weight = lightest, state.weights[lightest]
     layer.toggle_edges(most_qubits)
-    return np.asarray(layer.axes), np.asarray(layer.rows), coupled, layer.work
+    return layer.words[:2], layer.words[3:], coupled, layer.work
 
 
 @cython.final
@@ -132,6 +131,7 @@ class _Potential:
     words: Index
     paulis: Paulis
     weights: Integers
+    weight_array: Any
     urgency: Reals
     prices: Reals
     # A Pauli that must end lighter than it began, or -1.
@@ -140,12 +140,18 @@ class _Potential:
 
     def __init__(self, paulis: Paulis, urgency: Reals, prices: Reals, size: Index) -> None:
         self.size, self.count, self.words = size, paulis.shape[0], paulis.shape[2]
-        self.paulis = np.array(paulis).data
-        self.urgency = np.array(urgency).data
+        self.paulis = np.empty((self.count, 2, self.words), np.uint64).data
+        self.urgency = np.empty(self.count).data
         self.prices, self.committed, self.committed_weight = prices, -1, 0
-        self.weights = np.zeros(self.count, np.intc).data
+        self.weight_array = np.empty(self.count, np.intc)
+        self.weights = self.weight_array.data
         index: Index
+        word: Index
         for index in range(self.count):
+            self.urgency[index] = urgency[index]
+            for word in range(self.words):
+                self.paulis[index, 0, word] = paulis[index, 0, word]
+                self.paulis[index, 1, word] = paulis[index, 1, word]
             self.weigh(index)
 
     @cython.cfunc
@@ -240,6 +246,9 @@ class _Layer:
     state: _Potential
     edge_price: Real
     work: Index
+    integers: Integers
+    reals: Reals
+    words: Any
     axes: Rows
     rows: Rows
     leaves: Words
@@ -248,11 +257,30 @@ class _Layer:
     changes: Reals
     is_own: Integers
 
-    def __init__(self, state: _Potential, edge_price: Real) -> None:
+    def __init__(self, state: _Potential, edge_price: Real, sources: Index) -> None:
         self.state, self.edge_price, self.work = state, edge_price, 0
-        self.axes = np.zeros((2, state.words), np.uint64).data
-        self.rows = np.zeros((state.size, state.words), np.uint64).data
-        self.leaves = np.zeros(state.words, np.uint64).data
+        self.words = np.zeros((3 + state.size, state.words), np.uint64)
+        self.axes, self.leaves, self.rows = (
+            self.words[:2].data,
+            self.words[2].data,
+            self.words[3:].data,
+        )
+        # Enough for add_stars and toggle_edges together.
+        self.integers = np.zeros(state.count + 10 * state.size + sources, np.intc).data
+        self.reals = np.zeros(state.count + 7 * state.size).data
+
+    @cython.cfunc
+    def new_integers(self, count: Index) -> Integers:
+        """Zeros, in less time than an allocation takes."""
+        taken: Integers = self.integers[:count]
+        self.integers = self.integers[count:]
+        return taken
+
+    @cython.cfunc
+    def new_reals(self, count: Index) -> Reals:
+        taken: Reals = self.reals[:count]
+        self.reals = self.reals[count:]
+        return taken
 
     @cython.cfunc
     @cython.inline
@@ -315,9 +343,9 @@ class _Layer:
         state: _Potential = self.state
         front: Index = coupling_prices.shape[0]
         gains: Table = np.empty((state.size, 4)).data
-        pressure: Reals = np.empty(rotations).data
-        tried: Integers = np.zeros(rotations, np.intc).data
-        weighed: Integers = np.empty(sources, np.intc).data
+        pressure: Reals = self.new_reals(rotations)
+        tried: Integers = self.new_integers(rotations)
+        weighed: Integers = self.new_integers(sources)
         coupled: list[int] = []
         is_first: cython.bint = front > 0
         index: Index
@@ -396,22 +424,20 @@ class _Layer:
     def toggle_edges(self, most_qubits: Index) -> cython.void:
         """Toggle the best single edge among the busiest qubits, while that gains."""
         state: _Potential = self.state
-        qubits: Integers = np.empty(min(most_qubits, state.size), np.intc).data
+        qubits: Integers = self.new_integers(min(most_qubits, state.size))
         found: Index = _take_largest(self.loads(), qubits)
         # An end of an edge is 3 * place in qubits + axis - 1.
         gains: Table = np.empty((3 * found, 3 * found)).data
-        spent: Reals = np.empty(3 * found).data
-        places: Integers = np.full(state.size, -1, np.intc).data
-        members: Integers = np.empty(2 * found, np.intc).data
-        self.ends, self.is_own = (
-            np.empty(3 * found, np.intc).data,
-            np.empty(3 * found, np.intc).data,
-        )
-        self.changes = np.empty(3 * found).data
+        spent: Reals = self.new_reals(3 * found)
+        # One more than each qubit's place among them, or 0.
+        places: Integers = self.new_integers(state.size)
+        members: Integers = self.new_integers(found)
+        self.ends, self.is_own = self.new_integers(3 * found), self.new_integers(3 * found)
+        self.changes = self.new_reals(3 * found)
         first: Index
         second: Index
         for first in range(found):
-            places[qubits[first]] = first
+            places[qubits[first]] = first + 1
         for _ in range(2 * found):
             check_signals()
             self.work += 1
@@ -442,9 +468,11 @@ class _Layer:
     def loads(self) -> Reals:
         """The urgency of the heavy Paulis on each qubit; negative if there are none."""
         state: _Potential = self.state
-        loads: Reals = np.full(state.size, -1e-12).data
+        loads: Reals = self.new_reals(state.size)
         index: Index
         word: Index
+        for index in range(state.size):
+            loads[index] = -1e-12
         for index in range(state.count):
             for word in range(state.words if state.weights[index] > 1 else 0):
                 left: Word = state.support(index, word)
@@ -481,7 +509,7 @@ class _Layer:
                 while left:
                     qubit: Index = 64 * word + lowest_one(left)
                     left &= left - 1
-                    if places[qubit] >= 0:
+                    if places[qubit]:
                         members[count] = qubit
                         count += 1
             grown: Real = state.gain(index, 1)
@@ -496,7 +524,7 @@ class _Layer:
                 for axis in range(1, 4):
                     if self.axis(qubit) in (0, axis):
                         is_own: cython.bint = axis == state.letter(index, qubit)
-                        self.ends[ends] = 3 * places[qubit] + axis - 1
+                        self.ends[ends] = 3 * places[qubit] + axis - 4
                         self.changes[ends] = shrunk - grown if is_own else -grown
                         self.is_own[ends] = is_own
                         ends += 1

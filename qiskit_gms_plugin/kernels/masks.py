@@ -32,13 +32,29 @@ def ones(mask: Any) -> list[int]:
 
 def letters(x: Any, z: Any) -> dict[int, int]:
     """The letter of a Pauli on each qubit that it acts on, in increasing order."""
-    found: dict[int, int] = dict.fromkeys(ones(x | z), 2)
-    for qubit in ones(x):
-        found[qubit] = 1
-    if both := x & z:
-        for qubit in ones(both):
-            found[qubit] = 3
+    factor: Index
+    found: dict[int, int] = {}
+    for factor in factors(x, z):
+        found[factor >> 2] = factor & 3
     return found
+
+
+@cython.ccall
+def factors(x: Any, z: Any) -> list[int]:
+    """The same, each as ``4 * qubit + letter``."""
+    qubits: list[int] = ones(x | z)
+    xs: list[int] = ones(x)
+    zs: list[int] = ones(z)
+    next_x: Index = 0
+    next_z: Index = 0
+    place: Index
+    for place in range(len(qubits)):
+        qubit: Index = qubits[place]
+        has_x: Index = next_x < len(xs) and cython.cast(Index, xs[next_x]) == qubit
+        has_z: Index = next_z < len(zs) and cython.cast(Index, zs[next_z]) == qubit
+        qubits[place] = 4 * qubit + has_x + 2 * has_z
+        next_x, next_z = next_x + has_x, next_z + has_z
+    return qubits
 
 
 def edges(rows: dict[int, Any]) -> list[tuple[int, int]]:

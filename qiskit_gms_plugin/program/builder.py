@@ -54,8 +54,14 @@ class Builder(OpStream):
         """Append a program's ops, phase and error. Its permutation is the caller's to follow."""
         self.phase += program.phase
         self.error += program.error
-        ops = program.ops
-        self.append_all(ops if wires is None else (relabelled(op, wires) for op in ops))
+        if wires is None:
+            self.append_all(program.ops)
+            return
+        for op in program.ops:
+            if type(op) is Local:
+                self.local(wires[op.qubit], op.gate)
+            else:
+                self.append(relabelled(op, wires))
 
     def rotate(self, qubit: int, letter: int, angle: Angle) -> None:
         if isinstance(angle, float):

@@ -17,6 +17,9 @@ Pair = tuple[int, int]
 
 Angles = Mapping[Pair, Angle]
 
+# Makes a named tuple in half the time that its class takes.
+_new = tuple.__new__
+
 
 def pair(first: int, second: int) -> Pair:
     """Two qubits in order."""
@@ -44,7 +47,7 @@ class Cliques(Mapping[Pair, Angle]):
 
 
 class Graph(Mapping[Pair, Angle]):
-    """A quarter turn on each edge of a large graph. Its pairs are listed only if they must be.
+    """A quarter turn on each edge of a graph. Its pairs are listed only if they must be.
 
     Args:
         rows: For each vertex that has any neighbours, in increasing order, a mask of them.
@@ -246,9 +249,13 @@ class Program:
 def relabelled(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:
     """The same op with each qubit ``q`` moved to ``wires[q]``."""
     if isinstance(op, Local):
-        return Local(wires[op.qubit], op.gate)
+        return _new(Local, (wires[op.qubit], op.gate))
     if isinstance(op, UnboundZ):
         return UnboundZ(wires[op.qubit], op.angle)
+    if type(op) is Coupling and len(op.qubits) == 2 and type(op.angles) is dict:
+        first, second = op.qubits
+        key = pair(wires[first], wires[second])
+        return _new(Coupling, ({key: op.angles[first, second]}, key))
     qubits = [wires[qubit] for qubit in op.qubits]
     if not isinstance(op, Coupling):
         return op._replace(qubits=qubits)
@@ -265,7 +272,7 @@ def inverted(program: Program) -> Program:
     ops: list[Op] = []
     for op in reversed(program.ops):
         if isinstance(op, Local):
-            ops.append(Local(op.qubit, su2.inverse(op.gate)))
+            ops.append(_new(Local, (op.qubit, su2.inverse(op.gate))))
         elif isinstance(op, UnboundZ):
             ops.append(UnboundZ(op.qubit, -op.angle))
         elif isinstance(op, Lemma):

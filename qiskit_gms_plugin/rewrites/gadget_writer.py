@@ -12,7 +12,7 @@ from qiskit_gms_plugin.algebra.pauli import SignedPauli, conjugated, letters_of,
 from qiskit_gms_plugin.kernels.clocks import AxisClocks
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Pair, Program, pair, relabelled
+from qiskit_gms_plugin.program.ops import Pair, Program, pair
 
 
 class Gadget(NamedTuple):
@@ -52,8 +52,7 @@ class GadgetWriter:
                 self.rotate(
                     gf2.combine(x, spread), gf2.combine(z, spread), -angle if sign else angle
                 )
-        self.builder.phase += gadget.remainder.phase
-        self.builder.append_all([relabelled(op, qubits) for op in gadget.remainder.ops])
+        self.builder.extend(gadget.remainder, qubits)
 
     def _toffoli(
         self,

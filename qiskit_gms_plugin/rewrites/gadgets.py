@@ -14,8 +14,8 @@ from typing import NamedTuple
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import SignedPauli
-from qiskit_gms_plugin.algebra.tableau import InverseTableau
 from qiskit_gms_plugin.kernels.blocks import Blocks
+from qiskit_gms_plugin.kernels.tableau import InverseTableau
 from qiskit_gms_plugin.program.angles import HALF_PI
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
 from qiskit_gms_plugin.algebra.local_clifford import images_to_turns
-from qiskit_gms_plugin.algebra.pauli import Pauli, letter_at
+from qiskit_gms_plugin.algebra.pauli import Pauli, letters_of
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
 from qiskit_gms_plugin.clifford.moves import Move
 from qiskit_gms_plugin.program.angles import Angle
@@ -34,7 +34,8 @@ def replay(form: PauliForm, steps: Sequence[Move | Run]) -> Program:
     The steps must run every rotation, and leave the tableau local up to a permutation.
     """
     size = form.sequence.num_qubits
-    ours, tableau = CliffordCircuit(size), PauliArray.from_paulis(form.tableau.rows, size)
+    rows = form.tableau.rows()
+    ours, tableau = CliffordCircuit(size), PauliArray.from_paulis(rows, size)
     paulis = [step.paulis.paulis() if isinstance(step, Run) else [] for step in steps]
     for step, own in zip(steps, paulis, strict=True):
         for pauli in own:
@@ -63,7 +64,7 @@ def replay(form: PauliForm, steps: Sequence[Move | Run]) -> Program:
             (
                 images[row][0] >> wire,
                 images[row][1] >> wire,
-                next(signs) ^ form.tableau.rows[row][2],
+                next(signs) ^ rows[row][2],
             )
             for row in (2 * qubit, 2 * qubit + 1)
         )
@@ -82,7 +83,7 @@ def _write_run(builder: Builder, paulis: Sequence[Pauli], angles: Sequence[Angle
             key = pair(*gf2.bits(x | z))
             couplings[key] = couplings[key] + angle if key in couplings else angle
         builder.couple(
-            couplings, {q: letter_at(x, z, q) for x, z in paulis for q in gf2.bits(x | z)}
+            couplings, {q: letter for pauli in paulis for q, letter in letters_of(*pauli).items()}
         )
         return
     for (x, z), angle in zip(paulis, angles, strict=True):
@@ -92,11 +93,6 @@ def _write_run(builder: Builder, paulis: Sequence[Pauli], angles: Sequence[Angle
 def _phase_ahead(ours: CliffordCircuit, form: PauliForm, wires: Sequence[int]) -> float:
     """The phase of our Cliffords over the source's. The latter end with qubit q on wires[q]."""
     # A permutation leaves the zero state alone, so the source may as well start on those wires.
-    spread = [1 << wire for wire in wires]
-    moved = any(qubit != wire for qubit, wire in enumerate(wires))
-    for x, z, _, turns in reversed(form.sequence.rotations):
-        if turns:
-            if moved:
-                x, z = gf2.combine(x, spread), gf2.combine(z, spread)
-            ours.rotate(x, z, -turns)
+    undone = [(x, z, -turns) for x, z, _, turns in reversed(form.sequence.rotations) if turns]
+    ours.rotate_all(undone, wires)
     return ours.zero_state_phase()

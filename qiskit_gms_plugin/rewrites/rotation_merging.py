@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qiskit_gms_plugin import tuning
-from qiskit_gms_plugin.algebra import gf2
-from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli, SignedPauli, anticommute, letter_at
-from qiskit_gms_plugin.algebra.tableau import InverseTableau
+from qiskit_gms_plugin.algebra.pauli import LETTERS, Pauli, SignedPauli, anticommute
+from qiskit_gms_plugin.kernels.masks import factors
+from qiskit_gms_plugin.kernels.tableau import InverseTableau
 from qiskit_gms_plugin.program.angles import Rounding, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence
 
@@ -56,16 +56,16 @@ class _LiveRotations:
     def __init__(self) -> None:
         self.paulis: dict[int, SignedPauli] = {}
         self._latest: dict[Pauli, int] = {}
-        self._light: dict[tuple[int, int], list[int]] = defaultdict(list)
+        self._light: dict[int, list[int]] = defaultdict(list)
         self._heavy: list[int] = []
 
     def add(self, index: int, pauli: SignedPauli) -> None:
         self.paulis[index], self._latest[pauli[:2]] = pauli, index
-        if (support := pauli[0] | pauli[1]).bit_count() > _LIGHT:
+        if (pauli[0] | pauli[1]).bit_count() > _LIGHT:
             self._heavy.append(index)
             return
-        for qubit in gf2.bits(support):
-            self._light[qubit, letter_at(*pauli[:2], qubit)].append(index)
+        for factor in factors(pauli[0], pauli[1]):
+            self._light[factor].append(index)
 
     def partner(self, pauli: SignedPauli) -> int | None:
         """The last rotation about the same Pauli, if all since commute with it."""
@@ -75,7 +75,7 @@ class _LiveRotations:
         lists: list[Reversible[int]] = [self.paulis]
         if (x | z).bit_count() <= _LIGHT:
             # Only another letter on a shared qubit can anticommute.
-            keys = [(q, k) for q in gf2.bits(x | z) for k in LETTERS if k != letter_at(x, z, q)]
+            keys = [own ^ k for own in factors(x, z) for k in LETTERS if k != own & 3]
             lists = [*(self._light[key] for key in keys if key in self._light), self._heavy]
         for indices in lists:
             for distance, index in enumerate(reversed(indices)):

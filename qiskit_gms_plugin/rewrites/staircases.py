@@ -35,6 +35,11 @@ def rewrite_staircases(sequence: RotationSequence) -> Program | None:
     """The sequence with its long staircases shallow. None if that is unlikely to save layers."""
     if sequence.num_qubits <= tuning.SHORTEST_STAIRCASE:
         return None
+    couplings = sum([(x | z).bit_count() for x, z, _, _ in sequence.rotations]) - len(
+        sequence.rotations
+    )
+    if not _may_pay(tuning.STAIRCASE_SHARE * couplings / sequence.num_qubits, sequence.num_qubits):
+        return None
     chains = find_chains(sequence, _is_step)
     staircases = [
         chain
@@ -43,14 +48,17 @@ def rewrite_staircases(sequence: RotationSequence) -> Program | None:
         if len(chain) >= tuning.SHORTEST_STAIRCASE
         and 2 * sum(itertools.starmap(is_ladder_step, itertools.pairwise(chain))) < len(chain)
     ]
-    if tuning.STAIRCASE_SHARE * sum(map(len, chains)) > sum(map(len, staircases)) or not staircases:
+    if tuning.STAIRCASE_SHARE * couplings > sum(map(len, staircases)) or not staircases:
         return None
-    # Staircases on the same qubits overlap in time as they are, but not once they are shallow.
     stacked = max(Counter(link.target for chain in staircases for link in chain).values())
-    longest = max(map(len, staircases))
-    if 4 * stacked * math.log2(longest) > longest + 2 * stacked:
+    if not _may_pay(stacked, max(map(len, staircases))):
         return None
     return rewrite_chains(sequence, staircases, _write_staircase)
+
+
+def _may_pay(stacked: float, longest: int) -> bool:
+    """Staircases on the same qubits overlap in time as they are, but not once they are shallow."""
+    return 4 * stacked * math.log2(longest) <= longest + 2 * stacked
 
 
 def _is_step(before: Link, link: Link) -> bool:

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import cmath
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
-from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.dense import kak
+from qiskit_gms_plugin.kernels.two_qubits import matrix_of
 from qiskit_gms_plugin.program.angles import Rounding, Tolerance, quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Coupling, Local, Op, Pair, Program, relabelled
@@ -110,8 +107,9 @@ def _write_resynthesised(
         return None
     fixed, align, permute = style
     tolerance = rounding.largest
-    earlier = [builder.waiting(wire) for wire in wires]
-    matrix = _matrix(block, earlier)
+    earlier = zip(block.qubits, map(builder.waiting, wires), strict=True)
+    steps = [op if isinstance(op, Local) else op.angles[block.qubits] for op in block.ops]
+    matrix = matrix_of([*earlier, *steps], block.qubits[0])
     parts = kak.decompose(matrix)
     count, swapped = parts.num_gates(fixed, tolerance), False
     if permute and count > 1:
@@ -130,28 +128,3 @@ def _write_resynthesised(
             parts = peeled
     kak.write_kak(builder, parts.rounded(rounding), *wires, fixed)
     return swapped
-
-
-def _matrix(block: _Block, earlier: list[su2.Gate]) -> kak.Matrix:
-    low = block.qubits[0]
-    angles = iter(block.angles)
-    matrix = None
-    gates = list(earlier)
-    for op in block.ops:
-        if isinstance(op, Local):
-            gates[op.qubit != low] = su2.multiply(op.gate, gates[op.qubit != low])
-            continue
-        (a, b), (c, d) = gates
-        even = cmath.exp(-0.5j * next(angles))
-        a_, b_, c_, d_, odd = (value.conjugate() for value in (a, b, c, d, even))
-        step = np.array(
-            [
-                [even * c * a, -even * c * b_, -even * d_ * a, even * d_ * b_],
-                [odd * c * b, odd * c * a_, -odd * d_ * b, -odd * d_ * a_],
-                [odd * d * a, -odd * d * b_, odd * c_ * a, -odd * c_ * b_],
-                [even * d * b, even * d * a_, even * c_ * b, even * c_ * a_],
-            ]
-        )
-        matrix = step if matrix is None else step @ matrix
-        gates = [su2.IDENTITY, su2.IDENTITY]
-    return np.asarray(matrix)

@@ -8,8 +8,8 @@ from qiskit_gms_plugin.algebra import gf2, su2
 from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
 from qiskit_gms_plugin.algebra.pauli import SignedPauli, X, Y, Z, anticommute, letter_at, times
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray
-from qiskit_gms_plugin.algebra.tableau import InverseTableau
 from qiskit_gms_plugin.clifford.localise import graph_form
+from qiskit_gms_plugin.kernels.tableau import InverseTableau
 from qiskit_gms_plugin.program.angles import Tolerance
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import (

@@ -11,7 +11,7 @@ import numpy as np
 from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import Pauli, anticommute
-from qiskit_gms_plugin.algebra.tableau import InverseTableau
+from qiskit_gms_plugin.kernels.tableau import InverseTableau
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence

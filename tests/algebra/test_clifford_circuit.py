@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from qiskit.quantum_info import Pauli
 
 from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
-from qiskit_gms_plugin.algebra.tableau import InverseTableau
+from qiskit_gms_plugin.kernels.tableau import InverseTableau
 
 SIZE = 3
 masks = st.integers(0, 2**SIZE - 1)

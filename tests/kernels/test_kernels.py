@@ -132,7 +132,14 @@ def test_dependencies(rng, width):
         depths[index] -= depths[index] == 0 and np.count_nonzero(letters[index]) == 1
     assert np.array_equal(dependencies.longest_chains(blockers.data), [ending, starting])
     waiting = np.arange(width, dtype=np.intc).data
-    assert np.array_equal(dependencies.front_of(packed(letters), blockers.data, waiting, 3), depths)
+    ready, rest, chosen, own = dependencies.next_rotations(
+        packed(letters), blockers.data, waiting, 3, 20, 40
+    )
+    assert ready.tolist() == np.flatnonzero(depths < 0).tolist()
+    assert rest.tolist() == np.flatnonzero(depths >= 0).tolist()
+    ranked = [place for place in np.argsort(depths, kind="stable") if 0 <= depths[place] <= 3]
+    assert chosen.tolist() == ranked[: np.clip(np.count_nonzero(depths == 0), 20, 40)]
+    assert np.array_equal(own, depths[chosen])
 
 
 @pytest.mark.parametrize("density", [0.02, 0.5])

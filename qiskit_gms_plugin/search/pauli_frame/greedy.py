@@ -22,6 +22,7 @@ from qiskit_gms_plugin.clifford.greedy_moves import Lookahead, Step, sparse_step
 from qiskit_gms_plugin.clifford.moves import CZLayer, Move
 from qiskit_gms_plugin.clifford.sparse_layers import sparse_layers
 from qiskit_gms_plugin.hardware.gate_size import GateSize, drive_of, strength
+from qiskit_gms_plugin.kernels import dependencies
 from qiskit_gms_plugin.program.angles import Angle, half_turns
 from qiskit_gms_plugin.program.ops import Pair, Program
 from qiskit_gms_plugin.rewrites.replay import Run, replay
@@ -56,7 +57,7 @@ class GreedySearch:
         self.work = 0
         self._form, self._settings, self._cost = form, settings, settings.cost
         self._size = size = form.sequence.num_qubits
-        self._tableau = PauliArray.from_paulis(form.tableau.rows, size)
+        self._tableau = PauliArray.from_paulis(form.tableau.rows(), size)
         self._paulis = PauliArray.from_paulis(form.paulis, size)
         self._angles = [_reduced(rotation.angle) for rotation in form.rotations]
         self._strengths = np.array(list(map(strength, self._angles)))
@@ -92,7 +93,7 @@ class GreedySearch:
                 len(window.places),
                 potential.urgency(window),
                 potential.prices,
-                self._strengths[window.indices[:front]],
+                self._strengths.take(window.indices[:front]),
                 weights,
                 rng,
             )
@@ -103,7 +104,7 @@ class GreedySearch:
                 step = trap.greedy_step(lookahead)
             price += self._step_price(step, lookahead, window)
             if step.coupled:
-                dag.run(window.places[step.coupled])
+                dag.run(window.places.take(step.coupled))
             for move in step.moves:
                 dag.apply(move)
                 pairs += move.edges
@@ -139,9 +140,9 @@ class GreedySearch:
 
     def _step_price(self, step: Step, lookahead: Lookahead, window: Window) -> float:
         couplings: dict[Pair, Angle] = {}
+        paulis = lookahead.paulis[: max(step.coupled) + 1].paulis() if step.coupled else []
         for place in step.coupled:
-            ((x, z),) = lookahead.paulis[place : place + 1].paulis()
-            first, second = gf2.bits(x | z)
+            first, second = gf2.bits(paulis[place][0] | paulis[place][1])
             couplings[first, second] = self._angles[window.indices[place]]
         moves = step.moves
         if moves and self._settings.trap.merges_freely and isinstance(moves[0], CZLayer):
@@ -157,9 +158,8 @@ class GreedySearch:
         """The price of a CZ layer and some more couplings as one gate, without listing pairs."""
         if self._settings.trap.ions_differ:
             return self._cost.cheapest_form({**layer.angles, **couplings})[0]
-        rows = {qubit: edges for qubit, row in layer.rows.items() if (edges := row & ~(1 << qubit))}
-        coupling: float = sum(map(int.bit_count, rows.values())) // 2
-        pairs, members = int(coupling), set(rows)
+        rows, pairs = layer.graph.rows, layer.edges
+        coupling, members = float(pairs), set(rows)
         for (first, second), angle in couplings.items():
             is_edge = rows.get(first, 0) >> second & 1
             coupling += -strength(angle) if is_edge else strength(angle)
@@ -233,17 +233,19 @@ class _Potential:
             beyond_pair = np.maximum(np.arange(size + 4) - 2.0, 0.0)
             self.prices = weights.pair_price + beyond_pair**weights.growth
         self.prices[:3] = 0.0, 0.0, weights.pair_price
-        self._by_depth = weights.depth_discount ** np.arange(tuning.LOOKAHEAD_DEPTH + 1)
-        self._by_slack = weights.slack_discount ** np.arange(_MOST_SLACK + 1)
-        self._images = np.full(3 * size, weights.tableau_weight)
+        self._by_depth = (weights.depth_discount ** np.arange(tuning.LOOKAHEAD_DEPTH + 1)).data
+        self._by_slack = (weights.slack_discount ** np.arange(_MOST_SLACK + 1)).data
+        self._images, self._tableau_weight = 3 * size, weights.tableau_weight
 
     def urgency(self, window: Window) -> Reals:
-        slack = window.heights.max() - window.heights - window.depths
-        urgency = self._by_depth[window.depths] * self._by_slack.take(slack, mode="clip")
-        if not self.weighs_tableau:
-            return urgency
-        nearness = self._by_depth[window.depths[-1]] if window.reaches_end else 0.0
-        return np.concatenate([urgency, self._images * (0.05 + nearness)])
+        images = self._images if self.weighs_tableau else 0
+        urgency = dependencies.urgencies(
+            window.depths.data, window.heights.data, self._by_depth, self._by_slack, images
+        )
+        if images:
+            nearness = self._by_depth[window.depths[-1]] if window.reaches_end else 0.0
+            urgency[-images:] = self._tableau_weight * (0.05 + nearness)
+        return urgency
 
 
 def _reduced(angle: Angle) -> Angle:

@@ -105,9 +105,9 @@ class RotationDAG:
 
     def paulis(self, window: Window, with_tableau: bool) -> PauliArray:
         """A window's Paulis in the present frame, and after them the images of X, Z and Y."""
-        return self._paulis[
+        return self._paulis.take(
             np.concatenate([window.places, self._images]) if with_tableau else window.places
-        ]
+        )
 
     def apply(self, move: Move) -> None:
         """Change the frame."""
@@ -117,7 +117,8 @@ class RotationDAG:
     def run(self, places: Indices) -> None:
         """Run some rotations that wait for none."""
         self._record(places)
-        self._waiting = np.delete(self._waiting, self._waiting.searchsorted(places))
+        # The next scan drops each identity.
+        self._paulis.words[places] = 0
 
     def next_window(self, most: int) -> Window | None:
         """Run every rotation that is local and waits for none. None means that all have run."""
@@ -130,7 +131,9 @@ class RotationDAG:
 
     def _record(self, places: Indices) -> None:
         if self._chunk and len(places):
-            self.steps.append(Run(self._chunk.indices[places].tolist(), self._paulis[places]))
+            self.steps.append(
+                Run(self._chunk.indices.take(places).tolist(), self._paulis.take(places))
+            )
             self.num_run += len(places)
 
     def _load(self, chunk: Chunk) -> None:
@@ -145,24 +148,21 @@ class RotationDAG:
         self._chunk, self._waiting = chunk, np.arange(len(paulis), dtype=np.intc)
 
     def _scan(self, chunk: Chunk, most: int) -> Window | None:
-        waiting, deepest = self._waiting, tuning.LOOKAHEAD_DEPTH
-        depths = dependencies.front_of(
-            self._paulis.words.data, chunk.blockers.data, waiting.data, deepest
+        # Before the last chunk, only those that can run now are all looked at.
+        ready, self._waiting, places, depths = dependencies.next_rotations(
+            self._paulis.words.data,
+            chunk.blockers.data,
+            self._waiting.data,
+            tuning.LOOKAHEAD_DEPTH,
+            tuning.EARLY_LOOKAHEAD if self._chunks else most,
+            most,
         )
-        order = depths.argsort(kind="stable")
-        ready, end = depths[order].searchsorted((0, deepest + 1)).tolist()
-        self._record(waiting[order[:ready]])
-        self._waiting = waiting[depths >= 0]
-        if ready == len(waiting):
+        self._record(ready)
+        if not len(self._waiting):
             return None
-        if self._chunks:
-            front = int(depths[order].searchsorted(1)) - ready
-            most = min(most, max(front, tuning.EARLY_LOOKAHEAD))
-        seen = order[ready : min(end, ready + most)]
-        places = waiting[seen]
-        reaches_end = not self._chunks and len(seen) == len(self._waiting)
+        reaches_end = not self._chunks and len(places) == len(self._waiting)
         return Window(
-            places, chunk.indices[places], depths[seen], chunk.heights[places], reaches_end
+            places, chunk.indices.take(places), depths, chunk.heights.take(places), reaches_end
         )
 
 

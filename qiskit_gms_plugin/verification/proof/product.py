@@ -10,8 +10,8 @@ from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from qiskit_gms_plugin.algebra.pauli import Pauli, SignedPauli, conjugated
-from qiskit_gms_plugin.algebra.tableau import InverseTableau
 from qiskit_gms_plugin.verification.proof.clusters import Algebra
+from qiskit_gms_plugin.verification.proof.tableau import InverseTableau
 
 # The most rotations in a cluster, and the neighbours that each new one tries to start one with.
 _LARGEST_CLUSTER = 400

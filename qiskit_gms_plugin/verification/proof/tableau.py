@@ -1,4 +1,7 @@
-"""The inverse tableau of a Clifford that grows gate by gate, kept by products of its rows."""
+"""The inverse tableau of a Clifford that grows gate by gate, kept by products of its rows.
+
+The compiler has its own among the kernels, so that one fault cannot deceive both.
+"""
 
 from __future__ import annotations
 
@@ -45,7 +48,3 @@ class InverseTableau:
             axis = self.pull_back(x, z)
             for index in moved:
                 rows[index] = times(axis, rows[index], turns)
-
-    def is_local(self) -> bool:
-        """Whether the Clifford is a product of single-qubit ones."""
-        return all(x | z == 1 << (index // 2) for index, (x, z, _) in enumerate(self.rows))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
 from qiskit_gms_plugin.algebra import su2
+from qiskit_gms_plugin.algebra.arrays import Reals
 from qiskit_gms_plugin.algebra.pauli import X, Y, Z
 from qiskit_gms_plugin.program.angles import HALF_PI, Rounding, quarter_turns
 from qiskit_gms_plugin.program.builder import Builder
@@ -65,9 +66,14 @@ def peel_zz(matrix: Matrix) -> tuple[float, Matrix]:
     """An angle and a unitary of two terms whose product, ZZ rotation first, is the matrix."""
     special = matrix / complex(np.linalg.det(matrix)) ** 0.25
     # Two terms suffice exactly when this trace is real (Shende, Markov and Bullock, 2004).
-    diagonal = np.diagonal(_YY @ special.T @ _YY @ special)
-    angle = math.atan(-diagonal.sum().imag / ((diagonal @ ZZ).real or 1e-300))
+    angle = angle_for_real_trace(np.diagonal(_YY @ special.T @ _YY @ special), ZZ)
     return angle, matrix * np.exp(0.5j * angle * ZZ)
+
+
+def angle_for_real_trace(diagonal: Matrix, signs: Reals) -> float:
+    """The least angle for which the sum of ``diagonal * exp(i * angle * signs)`` is real."""
+    excess = diagonal.sum().imag
+    return math.atan(-excess / ((diagonal @ signs).real or 1e-300)) if abs(excess) > 1e-14 else 0.0
 
 
 def write_kak(builder: Builder, kak: KAK, low: int, high: int, fixed_angle: bool = False) -> None:

@@ -12,14 +12,15 @@ from qiskit_gms_plugin.algebra.pauli import Z
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
 
+_BUTTERFLY = np.array([[0.5, 0.5], [0.5, -0.5]])
+
 
 def walsh_angles(phases: NDArray[np.float64]) -> dict[int, float]:
     """For ``diag(exp(i * phases))``, the angle of the rotation about each subset's Z product."""
-    values = np.array(phases, float).reshape([2] * (len(phases).bit_length() - 1))
-    for axis in range(values.ndim):
-        low, high = np.split(values, 2, axis)
-        values = np.concatenate([low + high, low - high], axis) / 2
-    angles = enumerate((-2 * values).ravel().tolist())
+    values = np.array(phases, float)
+    for _ in range(len(phases).bit_length() - 1):
+        values = (_BUTTERFLY @ values.reshape(-1, 2).T).ravel()
+    angles = enumerate((-2 * values).tolist())
     return {subset: angle for subset, angle in angles if abs(angle) > 1e-13}
 
 

@@ -58,15 +58,16 @@ class CliffordCircuit:
 
     def pulled_back(self) -> list[SignedPauli]:
         """``C^dagger P C`` for each observed ``P``, with ``C`` the circuit up to that point."""
-        return tableau.pulled_back(memoryview(array("i", self._code)), self.num_qubits)
+        return tableau.pulled_back(self._packed(), self.num_qubits)
 
     def zero_state_phase(self) -> float:
         """The phase that the circuit gives ``|0...0>``, which it must leave as it is otherwise."""
-        if (
-            eighths := ch_form.zero_state_phase(memoryview(array("i", self._code)), self.num_qubits)
-        ) < 0:
+        if (eighths := ch_form.zero_state_phase(self._packed(), self.num_qubits)) < 0:
             raise ArithmeticError("Two Clifford circuits that must be equal are not.")
         return eighths * math.pi / 4
+
+    def _packed(self) -> memoryview:
+        return memoryview(array("i", self._code))
 
     def _append(self, kind: int, value: int, operands: Sequence[int]) -> None:
         self._code += kind, value, len(operands)

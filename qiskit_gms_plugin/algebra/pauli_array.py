@@ -67,7 +67,7 @@ class PauliArray:
     def letters(self) -> Letters:
         """The strings unpacked."""
         bits = words_to_bits(self.words, self.num_qubits)
-        return np.ascontiguousarray((bits[:, 0] | bits[:, 1] << 1).T, np.uint8)
+        return (bits[:, 0] + bits[:, 1] + bits[:, 1]).T
 
     def weights(self) -> NDArray[np.intp]:
         """How many qubits each string acts on."""

@@ -56,17 +56,18 @@ def _components(
     touched = (tableau[:, 0::2] | tableau[:, 1::2]) != 0
     if not permute:
         touched |= np.eye(len(tableau), dtype=bool)
-    # Each part is a mask of wires, and its qubits.
-    parts: list[tuple[int, list[int]]] = []
+    # Each part is a mask of wires, and one of qubits.
+    parts: list[tuple[int, int]] = []
     for qubit, wires in enumerate(gf2.pack(touched.T)):
         met = [part for part in parts if part[0] & wires]
         parts = [part for part in parts if not part[0] & wires]
-        for other, _ in met:
-            wires |= other
-        parts.append((wires, [qubit, *(member for _, members in met for member in members)]))
+        qubits = 1 << qubit
+        for other_wires, other_qubits in met:
+            wires, qubits = wires | other_wires, qubits | other_qubits
+        parts.append((wires, qubits))
     for wires, qubits in parts:
-        if len(qubits) > 1:
-            yield np.sort(qubits), np.array(gf2.bits(wires))
+        if qubits.bit_count() > 1:
+            yield np.array(gf2.bits(qubits)), np.array(gf2.bits(wires))
 
 
 def _connected(tableau: PauliArray, permute: bool, most: float) -> list[CZLayer] | None:

@@ -36,7 +36,7 @@ def localise(paulis: PauliArray) -> list[CZLayer]:
 def localise_in_two(
     paulis: PauliArray, axes: Sequence[int], pivots: Sequence[int]
 ) -> list[CZLayer] | None:
-    """The last two layers alone, if the anticommutes with ``axes`` are symmetric already."""
+    """The last two layers alone, if the Paulis' anticommutation with ``axes`` is symmetric."""
     others = commonest_letters(paulis, axes)
     xs, zs = _anticommutation_rows(paulis, others), _anticommutation_rows(paulis, axes)
     return _two_layers(xs, zs, others, axes, pivots)
@@ -66,7 +66,7 @@ def _two_layers(
 
 
 def _independent_axes(paulis: PauliArray) -> tuple[list[int], list[int]]:
-    """Axes whose anticommutes with the Paulis are independent on some pivot qubits."""
+    """Axes and pivot qubits, such that the matrix of anticommutation there is invertible."""
     size = paulis.num_qubits
     with_z, with_x = (
         _anticommutation_rows(paulis, [Z] * size),

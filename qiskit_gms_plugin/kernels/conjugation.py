@@ -25,27 +25,31 @@ def after_cz_layer(paulis: Paulis, axes: Rows, rows: Rows) -> Any:
     """
     result = np.empty((paulis.shape[0], 2, paulis.shape[2]), np.uint64)
     out: Paulis = result.data
+    words: Index = paulis.shape[2]
+    # The qubits that have a row, and the sum of some rows.
+    scratch: Rows = np.zeros((2, words), np.uint64).data
     index: Index
     word: Index
     other: Index
+    for index in range(rows.shape[0]):
+        for word in range(words):
+            scratch[0, word] |= rows[index, word]
     for index in range(paulis.shape[0]):
         if not index % 256:
             check_signals()
-        for word in range(paulis.shape[2]):
-            out[index, 0, word], out[index, 1, word] = (
-                paulis[index, 0, word],
-                paulis[index, 1, word],
-            )
-        for word in range(paulis.shape[2]):
-            left: Word = (paulis[index, 0, word] & axes[1, word]) ^ (
-                paulis[index, 1, word] & axes[0, word]
+        for word in range(words):
+            left: Word = scratch[0, word] & (
+                (paulis[index, 0, word] & axes[1, word]) ^ (paulis[index, 1, word] & axes[0, word])
             )
             while left:
                 qubit: Index = 64 * word + lowest_one(left)
                 left &= left - 1
-                for other in range(paulis.shape[2]):
-                    out[index, 0, other] ^= rows[qubit, other] & axes[0, other]
-                    out[index, 1, other] ^= rows[qubit, other] & axes[1, other]
+                for other in range(words):
+                    scratch[1, other] ^= rows[qubit, other]
+        for word in range(words):
+            out[index, 0, word] = paulis[index, 0, word] ^ scratch[1, word] & axes[0, word]
+            out[index, 1, word] = paulis[index, 1, word] ^ scratch[1, word] & axes[1, word]
+            scratch[1, word] = 0
     return result
 
 

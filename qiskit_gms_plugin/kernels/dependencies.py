@@ -22,17 +22,24 @@ def blockers_of(paulis: Paulis) -> Any:
     count: Index = paulis.shape[0]
     result = np.zeros((count, (count + 63) // 64), np.uint64)
     blockers: Rows = result.data
+    # For each qubit, a bit for each earlier Pauli with a Z there, and for each with an X.
+    columns: Paulis = np.zeros((64 * paulis.shape[2], 2, blockers.shape[1]), np.uint64).data
     later: Index
-    earlier: Index
+    half: Index
     word: Index
+    other: Index
+    left: Word
     for later in range(count):
-        for earlier in range(later):
-            odd: Word = 0
+        for half in range(2):
             for word in range(paulis.shape[2]):
-                odd ^= paulis[later, 0, word] & paulis[earlier, 1, word]
-                odd ^= paulis[later, 1, word] & paulis[earlier, 0, word]
-            if count_ones(odd) & 1:
-                blockers[later, earlier >> 6] |= bit_of(earlier)
+                left = paulis[later, half, word]
+                while left:
+                    qubit: Index = 64 * word + lowest_one(left)
+                    left &= left - 1
+                    for other in range((later >> 6) + 1):
+                        blockers[later, other] ^= columns[qubit, half, other]
+                    columns[qubit, 1 - half, later >> 6] |= bit_of(later)
+        blockers[later, later >> 6] &= bit_of(later) - 1
     return result
 
 

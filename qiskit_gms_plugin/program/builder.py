@@ -20,6 +20,7 @@ from qiskit_gms_plugin.program.ops import (
     UnboundZ,
     as_dict,
     coupled_qubits,
+    new_op,
     pair,
     relabelled,
 )
@@ -91,10 +92,11 @@ class Builder(OpStream):
         """One layer of couplings, about Z or about the given letter of each qubit."""
         if not angles:
             return
+        coupling = new_op(Coupling, (angles, coupled_qubits(angles)))
         if axes:
-            self.append_about(Coupling(angles, coupled_qubits(angles)), axes, _TURNS_TO_Z)
+            self.append_about(coupling, axes, _TURNS_TO_Z)
         else:
-            self.append(Coupling(angles, coupled_qubits(angles)))
+            self.append(coupling)
 
     def half_turn_pairs(self, counts: Mapping[int, Angle]) -> None:
         """Couplings by multiples of pi, which are local. ``counts`` sums them at each qubit."""
@@ -153,7 +155,7 @@ class Builder(OpStream):
             self.rotate(qubits[0], axes[qubits[0]], angle)
         elif len(qubits) == 2:
             key = qubits[0], qubits[1]
-            self.append_about(Coupling({key: angle}, key), axes, _TURNS_TO_Z)
+            self.append_about(new_op(Coupling, ({key: angle}, key)), axes, _TURNS_TO_Z)
         elif not qubits:
             self.phase -= angle / 2
         else:

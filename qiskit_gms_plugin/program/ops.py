@@ -17,8 +17,8 @@ Pair = tuple[int, int]
 
 Angles = Mapping[Pair, Angle]
 
-# Makes a named tuple in half the time that its class takes.
-_new = tuple.__new__
+new_op = tuple.__new__
+"""Makes an op from its class and its fields, in half the time that the class takes."""
 
 
 def pair(first: int, second: int) -> Pair:
@@ -249,13 +249,13 @@ class Program:
 def relabelled(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:
     """The same op with each qubit ``q`` moved to ``wires[q]``."""
     if isinstance(op, Local):
-        return _new(Local, (wires[op.qubit], op.gate))
+        return new_op(Local, (wires[op.qubit], op.gate))
     if isinstance(op, UnboundZ):
         return UnboundZ(wires[op.qubit], op.angle)
     if type(op) is Coupling and len(op.qubits) == 2 and type(op.angles) is dict:
         first, second = op.qubits
         key = pair(wires[first], wires[second])
-        return _new(Coupling, ({key: op.angles[first, second]}, key))
+        return new_op(Coupling, ({key: op.angles[first, second]}, key))
     qubits = [wires[qubit] for qubit in op.qubits]
     if not isinstance(op, Coupling):
         return op._replace(qubits=qubits)
@@ -272,7 +272,7 @@ def inverted(program: Program) -> Program:
     ops: list[Op] = []
     for op in reversed(program.ops):
         if isinstance(op, Local):
-            ops.append(_new(Local, (op.qubit, su2.inverse(op.gate))))
+            ops.append(new_op(Local, (op.qubit, su2.inverse(op.gate))))
         elif isinstance(op, UnboundZ):
             ops.append(UnboundZ(op.qubit, -op.angle))
         elif isinstance(op, Lemma):

@@ -82,7 +82,7 @@ def choose_cz_layer(
     layer: _Layer = _Layer(state, edge_price, effort[0])
     coupled = layer.add_stars(rotations, coupling_prices, effort[0], effort[1])
     layer.toggle_edges(effort[2])
-    return layer.words[:2], layer.words[3:], coupled, state.weight_array, layer.work
+    return layer.words[:2], layer.words[5:], coupled, state.weight_array, layer.work
 
 
 def choose_sparse_layer(
@@ -118,7 +118,7 @@ def choose_sparse_layer(
     if lightest >= 0 and not coupled:
         state.committed, state.committed_weight = lightest, state.weights[lightest]
     layer.toggle_edges(most_qubits)
-    return layer.words[:2], layer.words[3:], coupled, layer.work
+    return layer.words[:2], layer.words[5:], coupled, layer.work
 
 
 @cython.final
@@ -252,21 +252,16 @@ class _Layer:
     axes: Rows
     rows: Rows
     leaves: Words
-    # The ends of edges on one Pauli's qubits, their gains, and which are its own letters.
-    ends: Integers
-    changes: Reals
-    is_own: Integers
+    masks: Rows
 
     def __init__(self, state: _Potential, edge_price: Real, sources: Index) -> None:
         self.state, self.edge_price, self.work = state, edge_price, 0
-        self.words = np.zeros((3 + state.size, state.words), np.uint64)
-        self.axes, self.leaves, self.rows = (
-            self.words[:2].data,
-            self.words[2].data,
-            self.words[3:].data,
-        )
+        self.words = np.zeros((5 + state.size, state.words), np.uint64)
+        rows: Rows = self.words.data
+        self.axes, self.masks, self.rows = rows[:2], rows[3:5], rows[5:]
+        self.leaves = self.words[2].data
         # Enough for add_stars and toggle_edges together.
-        self.integers = np.zeros(state.count + 10 * state.size + sources, np.intc).data
+        self.integers = np.zeros(state.count + 11 * state.size + sources, np.intc).data
         self.reals = np.zeros(state.count + 7 * state.size).data
 
     @cython.cfunc
@@ -423,46 +418,37 @@ class _Layer:
     @cython.cfunc
     def toggle_edges(self, most_qubits: Index) -> cython.void:
         """Toggle the best single edge among the busiest qubits, while that gains."""
-        state: _Potential = self.state
-        qubits: Integers = self.new_integers(min(most_qubits, state.size))
+        qubits: Integers = self.new_integers(min(most_qubits, self.state.size))
         found: Index = _take_largest(self.loads(), qubits)
-        # An end of an edge is 3 * place in qubits + axis - 1.
-        gains: Table = np.empty((3 * found, 3 * found)).data
-        spent: Reals = self.new_reals(3 * found)
-        # One more than each qubit's place among them, or 0.
-        places: Integers = self.new_integers(state.size)
-        members: Integers = self.new_integers(found)
-        self.ends, self.is_own = self.new_integers(3 * found), self.new_integers(3 * found)
-        self.changes = self.new_reals(3 * found)
+        ends: _Ends = _Ends(self, qubits[:found])
+        gains: Table = ends.gains
+        spent: Reals = ends.spent
         first: Index
         second: Index
-        for first in range(found):
-            places[qubits[first]] = first + 1
         for _ in range(2 * found):
             check_signals()
             self.work += 1
-            self.edge_gains(places, members, gains, spent)
+            ends.renew(self)
+            ends.weigh(self.state)
             best: Real = NOTHING
-            ends: Index = -1
-            for first in range(3 * found):
-                qubit: Index = qubits[first // 3]
-                if self.axis(qubit) not in (0, first % 3 + 1):
-                    continue
-                for second in range(first - first % 3):
-                    other: Index = qubits[second // 3]
+            chosen: Index = -1
+            for first in range(ends.count):
+                qubit: Index = ends.codes[first] >> 2
+                for second in range(ends.firsts[qubit]):
+                    other: Index = ends.codes[second] >> 2
                     gain: Real = gains[first, second] + gains[second, first]
                     gain += spent[first] + spent[second]
                     is_there: cython.bint = self.rows[qubit, other >> 6] & bit_of(other) != 0
                     gain += self.edge_price if is_there else -self.edge_price
-                    if gain > best and self.axis(other) in (0, second % 3 + 1):
-                        best, ends = gain, first * 3 * found + second
-            if ends < 0:
+                    if gain > best:
+                        best, chosen = gain, first * ends.count + second
+            if chosen < 0:
                 return
-            first, second = ends // (3 * found), ends % (3 * found)
-            self.fix_axis(qubits[first // 3], first % 3 + 1)
-            self.fix_axis(qubits[second // 3], second % 3 + 1)
-            self.leaves[qubits[second // 3] >> 6] = bit_of(qubits[second // 3])
-            self.connect(qubits[first // 3])
+            first, second = ends.codes[chosen // ends.count], ends.codes[chosen % ends.count]
+            self.fix_axis(first >> 2, first & 3)
+            self.fix_axis(second >> 2, second & 3)
+            self.leaves[second >> 8] = bit_of(second >> 2)
+            self.connect(first >> 2)
 
     @cython.cfunc
     def loads(self) -> Reals:
@@ -483,57 +469,102 @@ class _Layer:
                     left &= left - 1
         return loads
 
+
+@cython.final
+@cython.cclass
+class _Ends:
+    """The ends that a layer's next edge may have: some qubits, each with its axis or with any.
+
+    The edge between ends ``e`` and ``f`` gains ``spent[e] + gains[e, f]`` on the Paulis that
+    anticommute with ``e``, which take on the axis of ``f``. ``spent`` takes that for a new letter,
+    and ``gains`` mends it.
+    """
+
+    qubits: Integers
+    count: Index
+    # Each end as 4 * qubit + axis, and each qubit's first end.
+    codes: Integers
+    firsts: Integers
+    # The qubits whose axis is fixed, and those with three ends.
+    masks: Rows
+    gains: Table
+    spent: Reals
+    # The ends on one Pauli's qubits, their gains, and those of them that it anticommutes with.
+    touched: Integers
+    changes: Reals
+    clashing: Integers
+
+    def __init__(self, layer: _Layer, qubits: Integers) -> None:
+        most: Index = 3 * qubits.shape[0]
+        self.qubits, self.masks = qubits, layer.masks
+        self.codes, self.firsts = layer.new_integers(most), layer.new_integers(layer.state.size)
+        self.touched, self.clashing = layer.new_integers(most), layer.new_integers(most)
+        self.spent, self.changes = layer.new_reals(most), layer.new_reals(most)
+        self.gains = np.empty((most, most)).data
+
     @cython.cfunc
     @cython.exceptval(check=False)
-    def edge_gains(
-        self, places: Integers, members: Integers, gains: Table, spent: Reals
-    ) -> cython.void:
-        """Fill in ``spent[e] + gains[e, f]``: the gain on Paulis that anticommute with end ``e``.
-
-        Each gains the axis of ``f``. ``spent`` takes that for a new letter, and ``gains`` mends it.
-        """
-        state: _Potential = self.state
+    def renew(self, layer: _Layer) -> cython.void:
+        """List the ends that the layer's axes still allow, with no gains."""
         first: Index
         second: Index
+        self.count = 0
+        for first in range(self.qubits.shape[0]):
+            qubit: Index = self.qubits[first]
+            axis: Index = layer.axis(qubit)
+            self.firsts[qubit] = self.count
+            self.masks[1, qubit >> 6] &= ~bit_of(qubit)
+            self.masks[0 if axis else 1, qubit >> 6] |= bit_of(qubit)
+            for second in range(axis or 1, (axis or 3) + 1):
+                self.codes[self.count] = 4 * qubit + second
+                self.count += 1
+        for first in range(self.count):
+            self.spent[first] = 0.0
+            for second in range(self.count):
+                self.gains[first, second] = 0.0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def weigh(self, state: _Potential) -> cython.void:
+        """Add every Pauli's share to the gains. A branch on its letters would halve the speed."""
+        touched: Integers = self.touched
+        clashing: Integers = self.clashing
+        changes: Reals = self.changes
+        gains: Table = self.gains
         index: Index
         word: Index
-        axis: Index
-        for first in range(spent.shape[0]):
-            spent[first] = 0.0
-            for second in range(spent.shape[0]):
-                gains[first, second] = 0.0
+        is_free: Index
+        end: Index
+        place: Index
+        other: Index
         for index in range(state.count):
-            count: Index = 0
-            for word in range(state.words if state.urgency[index] else 0):
-                left: Word = state.support(index, word)
-                while left:
-                    qubit: Index = 64 * word + lowest_one(left)
-                    left &= left - 1
-                    if places[qubit]:
-                        members[count] = qubit
-                        count += 1
+            if not state.urgency[index]:
+                continue
             grown: Real = state.gain(index, 1)
             shrunk: Real = state.gain(index, -1)
             if index == state.committed:
                 grown -= COMMITTED * (state.weights[index] + 1 >= state.committed_weight)
                 shrunk += COMMITTED * (state.weights[index] >= state.committed_weight)
-            # Only the ends whose axes are still allowed matter, as few as a third of them.
-            ends: Index = 0
-            for first in range(count):
-                qubit = members[first]
-                for axis in range(1, 4):
-                    if self.axis(qubit) in (0, axis):
-                        is_own: cython.bint = axis == state.letter(index, qubit)
-                        self.ends[ends] = 3 * places[qubit] + axis - 4
-                        self.changes[ends] = shrunk - grown if is_own else -grown
-                        self.is_own[ends] = is_own
-                        ends += 1
-            for first in range(ends):
-                if not self.is_own[first]:
-                    end: Index = self.ends[first]
-                    spent[end] += grown
-                    for second in range(ends):
-                        gains[end, self.ends[second]] += self.changes[second]
+            count: Index = 0
+            clashes: Index = 0
+            for is_free in range(2):
+                for word in range(state.words):
+                    left: Word = state.support(index, word) & self.masks[is_free, word]
+                    while left:
+                        qubit: Index = 64 * word + lowest_one(left)
+                        left &= left - 1
+                        own: Index = 4 * qubit + state.letter(index, qubit)
+                        for end in range(self.firsts[qubit], self.firsts[qubit] + 1 + 2 * is_free):
+                            is_own: Index = self.codes[end] == own
+                            touched[count], changes[count] = end, is_own * shrunk - grown
+                            clashing[clashes] = end
+                            count += 1
+                            clashes += 1 - is_own
+            for place in range(clashes):
+                end = clashing[place]
+                self.spent[end] += grown
+                for other in range(count):
+                    gains[end, touched[other]] += changes[other]
 
 
 @cython.cfunc

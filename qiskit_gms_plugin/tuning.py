@@ -143,6 +143,9 @@ MOST_PLANNED_PAIRS = 7_000_000
 VERY_WIDE, MOST_VERY_WIDE_PAIRS = 2000, 2_500_000
 # A greedy run is not judged before it has taken this many steps.
 PROBATION_STEPS = 48
+# Below level 3, a run is dropped if this many rotations or more, an eighth of all at most, promise
+# to save less than this share. The rest of it would double the time of the whole compilation.
+SAMPLED_ROTATIONS, LEAST_LONG_GAIN = 2048, 0.1
 # An expansion that starts this many times deeper than another one ends is not searched.
 HOPELESS_EXPANSION_FACTOR = 12
 # Above this width, a Clifford is searched in one direction only, and shallow layers not at all.

@@ -18,7 +18,7 @@ from qiskit_gms_plugin.program.rotations import Rotation, RotationSequence
 from qiskit_gms_plugin.rewrites.replay import Run
 from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
 from qiskit_gms_plugin.search.pauli_frame.greedy import GreedySearch
-from qiskit_gms_plugin.search.pauli_frame.restarts import styles, varied
+from qiskit_gms_plugin.search.pauli_frame.weights import styles, varied
 from qiskit_gms_plugin.search.settings import Settings
 
 

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from qiskit_gms_plugin import progress, tuning
 from qiskit_gms_plugin.program.angles import quarter_turns
-from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.search.candidates import Candidates, Offer, offer
 from qiskit_gms_plugin.search.forms import Forms
-from qiskit_gms_plugin.search.pauli_frame.greedy import GreedySearch, Plan
+from qiskit_gms_plugin.search.pauli_frame.greedy import GreedySearch
+from qiskit_gms_plugin.search.pauli_frame.plans import Plan
+from qiskit_gms_plugin.search.pauli_frame.weights import styles, varied
 from qiskit_gms_plugin.search.ranking import Ranking
-from qiskit_gms_plugin.search.settings import Settings
 
 
 class PauliFrame:
@@ -30,9 +29,7 @@ class PauliFrame:
         """The programs of one level."""
         settings, effort = self._forms.settings, tuning.EFFORT[level]
         cost, limit = settings.cost, self._ranking.price
-        if cost.most_gates(limit) <= 1 or is_in_few_layers(self._forms.program, self._ranking):
-            return
-        if self._is_too_large(limit, level):
+        if not self._is_worth_searching(limit, level):
             return
         progress.report("searching the Pauli frame")
         times = styles(settings)[0].effort if level == 2 else 1
@@ -72,7 +69,7 @@ class PauliFrame:
                 weights = varied(usual, rng)
             else:
                 break
-            if (plan := search.plan(weights, rng, limit + slack)) is not None:
+            if (plan := search.plan(weights, rng, limit + slack, hurried=level < 3)) is not None:
                 if not cost.counts_gates or plan.price < limit - 0.5:
                     last_gain = run
                 best, limit = (source, search, plan), min(limit, plan.price)
@@ -83,6 +80,13 @@ class PauliFrame:
             self._first_work = sum(search.work for _, search in searches)
         if best is not None and price_decides:
             yield from _offer(*best)
+
+    def _is_worth_searching(self, price: float, level: int) -> bool:
+        return (
+            self._forms.settings.cost.most_gates(price) > 1
+            and not is_in_few_layers(self._forms.program, self._ranking)
+            and not self._is_too_large(price, level)
+        )
 
     def _is_too_large(self, price: float, level: int) -> bool:
         """Whether a run would take too long for what it may gain, and no bound depends on it."""
@@ -148,47 +152,6 @@ def is_in_few_layers(program: Program, ranking: Ranking) -> bool:
     angles = (angle for op in best.couplings for angle in op.angles.values())
     cliffords = sum(quarter_turns(angle) is not None for angle in angles)
     return cliffords <= tuning.SHALLOW_CLIFFORDS * best.num_pairs()
-
-
-def styles(settings: Settings) -> list[tuning.SearchWeights]:
-    """The weights of the first runs. Later ones vary the best of them."""
-    own, share = settings.trap.search_weights, settings.cost.edge_share
-    if not settings.weighs_edges:
-        scale = min(tuning.EDGE_PRICE_QUBITS / max(settings.cost.num_qubits, 1), 1.0)
-        return [own._replace(edge_price=own.edge_price * scale)]
-    sparse = tuning.SPARSE_WEIGHTS
-    if settings.trap.merges_freely:
-        sparse = sparse._replace(edge_price=sparse.edge_price * share)
-    return [sparse, own._replace(edge_price=tuning.STAR_EDGE_PRICE * share)]
-
-
-def varied(usual: tuning.SearchWeights, rng: np.random.Generator) -> tuning.SearchWeights:
-    """Random weights around the usual ones, since none are best on every circuit."""
-    return usual._replace(
-        depth_discount=usual.depth_discount + rng.uniform(-0.2, 0.2),
-        slack_discount=rng.uniform(0.7, 0.95),
-        pair_price=min(usual.pair_price + rng.uniform(-0.2, 0.15), 0.97),
-        growth=usual.growth * rng.uniform(*((0.7, 1.4) if usual.sparse else (0.4, 1.8))),
-        tableau_weight=usual.tableau_weight * float(rng.choice([0.3, 1.0, 2.0, 3.0])),
-        noise=rng.uniform(0.05, 0.3),
-        candidates=int(rng.integers(usual.candidates)) + 1,
-        edge_price=usual.edge_price and usual.edge_price * rng.uniform(0.4, 1.6),
-        stars=rng.random() < 0.3,
-    )
-
-
-def with_qubits_in_place(program: Program, settings: Settings) -> Program:
-    """The program followed by the Clifford that undoes its permutation."""
-    swaps = Builder(program.num_qubits)
-    swaps.unpermute(program.wires)
-    search = GreedySearch(
-        Forms(swaps.build(), settings).pauli_form, replace(settings, permute=False)
-    )
-    builder = Builder(program.num_qubits)
-    builder.extend(program)
-    plan = search.plan(settings.trap.search_weights, np.random.default_rng(settings.seed), math.inf)
-    builder.extend(search.program(plan) if plan else swaps.build())
-    return builder.build()
 
 
 def _offer(source: Forms, search: GreedySearch, plan: Plan) -> Offer:

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from qiskit_gms_plugin.algebra.pauli import Z
 from qiskit_gms_plugin.clifford.phase import phase_between
@@ -11,8 +15,9 @@ from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.search.candidates import Candidates, offer
 from qiskit_gms_plugin.search.forms import Forms
-from qiskit_gms_plugin.search.pauli_frame.restarts import with_qubits_in_place
+from qiskit_gms_plugin.search.pauli_frame.greedy import GreedySearch
 from qiskit_gms_plugin.search.ranking import Ranking
+from qiskit_gms_plugin.search.settings import Settings
 from qiskit_gms_plugin.search.zx.extraction import Extracted, extract
 from qiskit_gms_plugin.search.zx.reduction import decoded, reduced_diagram
 
@@ -45,8 +50,22 @@ def _extracted(forms: Forms, greedy: bool) -> Program:
     builder.phase += phase_between(source.build(), skeleton.build())
     program = sequence.close(builder, wires)
     if not forms.settings.permute and program.permutation is not None:
-        program = with_qubits_in_place(program, forms.settings)
+        program = _with_qubits_in_place(program, forms.settings)
     return forms.restore(program)
+
+
+def _with_qubits_in_place(program: Program, settings: Settings) -> Program:
+    """The program followed by the Clifford that undoes its permutation."""
+    swaps = Builder(program.num_qubits)
+    swaps.unpermute(program.wires)
+    search = GreedySearch(
+        Forms(swaps.build(), settings).pauli_form, replace(settings, permute=False)
+    )
+    builder = Builder(program.num_qubits)
+    builder.extend(program)
+    plan = search.plan(settings.trap.search_weights, np.random.default_rng(settings.seed), math.inf)
+    builder.extend(search.program(plan) if plan else swaps.build())
+    return builder.build()
 
 
 def _written(gates: Sequence[Extracted], wires: Sequence[int], angles: Sequence[Angle]) -> Builder:

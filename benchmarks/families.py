@@ -161,6 +161,17 @@ def grover(width: int, rounds: int) -> QuantumCircuit:
     return circuit
 
 
+def quantum_walk(bits: int, steps: int) -> QuantumCircuit:
+    """On a ring of ``2^bits`` sites: toss the coin, and add one or take one away."""
+    circuit = QuantumCircuit(bits + 1)
+    for _ in range(steps):
+        circuit.h(bits)
+        for state in (None, 0):
+            for bit in reversed(range(bits)):
+                circuit.mcx([bits, *range(bit)], bit, ctrl_state=state)
+    return circuit
+
+
 def surface_code(distance: int, rounds: int) -> QuantumCircuit:
     """Syndrome extraction on the rotated surface code, in the usual four steps a round."""
     corners = itertools.product(range(distance + 1), repeat=2)
@@ -202,6 +213,7 @@ FAMILIES: dict[str, Callable[[], QuantumCircuit]] = {
     "QAOA": lambda: qaoa(16),
     "Grover, 5": lambda: grover(5, 2),
     "Grover, 8": lambda: grover(8, 1),
+    "quantum walk": lambda: quantum_walk(4, 4),
     "surface code": lambda: surface_code(3, 3),
     "quantum volume": lambda: library.quantum_volume(8, 8, seed=1),
     "random gates": lambda: random_gates(12, 600),

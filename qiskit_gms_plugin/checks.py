@@ -9,6 +9,9 @@ MAX_NESTING = 100
 # Compiling takes up to about 6 kB for each.
 MAX_TWO_QUBIT_GATES = 500_000
 
+PRESERVE = ("unitary", "state", "counts")
+"""What a compilation may be asked to preserve, from the most to the least."""
+
 WIDEST_SIMULATED = 20
 """A wider circuit is verified by proof, and may have a certificate for that in its metadata."""
 

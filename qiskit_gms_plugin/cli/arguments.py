@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from importlib.metadata import version
 
+from qiskit_gms_plugin.checks import PRESERVE
 from qiskit_gms_plugin.kernels import are_compiled
 
 FORMATS = {"qasm2": ".qasm", "qasm3": ".qasm3", "qpy": ".qpy", "schedule": ".json"}
@@ -100,7 +101,7 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument(
         "--preserve",
-        choices=("unitary", "state", "counts"),
+        choices=PRESERVE,
         default="unitary",
         help="keep the operator, the state made from all zeros, or only the measured results "
         "(default: unitary)",

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from qiskit.transpiler import Target
 from qiskit.transpiler.passes import HLSConfig
 
-from qiskit_gms_plugin.checks import require_choice
+from qiskit_gms_plugin.checks import PRESERVE, require_choice
 from qiskit_gms_plugin.device.target import GMSTarget
 from qiskit_gms_plugin.extras import import_extra
 from qiskit_gms_plugin.hardware.cost import OBJECTIVES
@@ -49,7 +49,7 @@ class Options:
             import_extra("pyzx", "zx", f"strategy={self.strategy!r}")
         if self.objective is not None:
             require_choice("objective", self.objective, OBJECTIVES)
-        require_choice("preserve", self.preserve, ("unitary", "state", "counts"))
+        require_choice("preserve", self.preserve, PRESERVE)
         if self.executor is not None and not callable(getattr(self.executor, "submit", None)):
             raise TypeError(
                 f"executor must be a concurrent.futures.Executor, not {self.executor!r}."

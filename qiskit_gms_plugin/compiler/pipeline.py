@@ -18,6 +18,7 @@ from qiskit_gms_plugin import checks, progress
 from qiskit_gms_plugin.compiler.certificate import certificate
 from qiskit_gms_plugin.compiler.emit import emit
 from qiskit_gms_plugin.compiler.expand import Ancillas, Expansion
+from qiskit_gms_plugin.compiler.fourier_form import in_fourier_basis
 from qiskit_gms_plugin.compiler.limits import check_compilable
 from qiskit_gms_plugin.compiler.options import Options
 from qiskit_gms_plugin.compiler.path import Path, best_of
@@ -25,8 +26,6 @@ from qiskit_gms_plugin.compiler.placing import best_placed
 from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.search.settings import Settings
-
-_PRESERVE = ("unitary", "state", "counts")
 
 
 class Compiled(NamedTuple):
@@ -105,16 +104,33 @@ def compile_to_program(
         tolerance=options.tolerance(trap),
         executor=options.executor,
     )
-    path = Path(circuit, options)
     spare = range(circuit.num_qubits, trap.num_qubits) if options.qubits_initially_zero else ()
-    results = []
-    # The searches are heuristics, so a freer problem can end worse. The stricter ones compete.
-    for preserve in _PRESERVE[_PRESERVE.index(options.preserve) :: -1]:
+    results = list(_results(circuit, settings, options, clean, spare))
+    # No certificate covers this rewrite, so its result must stay narrow enough to be simulated.
+    is_free = settings.level and not (options.hls_config and options.hls_config.methods)
+    if is_free and width <= checks.WIDEST_SIMULATED and (phases := in_fourier_basis(circuit)):
+        narrow = [qubit for qubit in spare if qubit < checks.WIDEST_SIMULATED]
+        results += _results(phases, settings, options, clean, narrow)
+    return best_of(results, settings.cost)
+
+
+def _results(
+    circuit: QuantumCircuit,
+    settings: Settings,
+    options: Options,
+    clean: Sequence[int],
+    spare: Sequence[int],
+) -> Iterator[Expansion]:
+    """One result for what is to be preserved, and one for each stricter choice.
+
+    The searches are heuristics, so a freer problem can end worse.
+    """
+    path = Path(circuit, options)
+    for preserve in checks.PRESERVE[checks.PRESERVE.index(options.preserve) :: -1]:
         idle = clean if preserve == "unitary" else _idle_qubits(circuit)
         own = replace(settings, starts_in_zero=preserve != "unitary")
         ancillas = Ancillas([*idle, *spare], options.adaptive)
-        results.append(path.compile(circuit, own, ancillas, only_counts=preserve == "counts"))
-    return best_of(results, settings.cost)
+        yield path.compile(circuit, own, ancillas, only_counts=preserve == "counts")
 
 
 def _idle_qubits(circuit: QuantumCircuit) -> list[int]:

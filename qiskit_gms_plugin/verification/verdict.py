@@ -13,7 +13,7 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from qiskit_gms_plugin.algebra.local_clifford import NotCliffordError
-from qiskit_gms_plugin.checks import CERTIFICATE, WIDEST_SIMULATED, require_choice
+from qiskit_gms_plugin.checks import CERTIFICATE, PRESERVE, WIDEST_SIMULATED, require_choice
 from qiskit_gms_plugin.extras import install_command
 from qiskit_gms_plugin.verification import by_branches, by_qcec, by_rotations, by_state, by_tableau
 from qiskit_gms_plugin.verification.problem import Assumptions, Problem, in_known_gates, pose
@@ -71,7 +71,7 @@ def verify(
         seed: Seeds the random state and parameters.
         method: ``"rotations"`` uses that method alone, at any width.
     """
-    require_choice("preserve", preserve, ("unitary", "state", "counts"))
+    require_choice("preserve", preserve, PRESERVE)
     require_choice("method", method, ("auto", "rotations"))
     if compiled.num_qubits < original.num_qubits:
         return Verdict("different", "structure", "the compiled circuit has fewer qubits")

@@ -32,7 +32,8 @@ LARGE: dict[str, Callable[[], QuantumCircuit]] = {
     "random Clifford, 200 qubits": partial(families.clifford, 200),
     "100,000 random gates, 50 qubits": partial(families.random_gates, 50, 100_000),
 }
-LENGTHS = 4000, 40_000
+# A coupling matrix takes hundreds of pulses for each layer.
+SHORTER_LENGTHS = {**dict.fromkeys(DEVICES, 4000), "chain": 1000}
 
 
 def _peak() -> int:
@@ -63,8 +64,8 @@ def large_circuits() -> None:
         header = ["Circuit", "Gates", "Qiskit's depth", "Time", "Against Qiskit", "Peak memory"]
         print_table(header, pool.map(_large_row, LARGE))
         rows = []
-        for device in DEVICES:
-            short, long = pool.map(partial(_time_and_peak, device), LENGTHS)
+        for device, length in SHORTER_LENGTHS.items():
+            short, long = pool.map(partial(_time_and_peak, device), (length, 10 * length))
             rows.append([device, *(f"{b / a:.1f}x" for a, b in zip(short, long, strict=True))])
         print_table(["Ten times the gates", "Time", "Peak memory"], rows)
 

@@ -277,6 +277,14 @@ def _seconds(value: Any) -> Any:
     return value.value() * SECONDS[value.unit()] if isinstance(value, Duration) else value
 
 
+def fitted(value: Any, kind: types.Type) -> expr.Expr:
+    """A value as an expression of a variable's type."""
+    if is_run_time(value) or isinstance(value, Duration):
+        return _as_type(expr.lift(value), kind)
+    plain = {types.Bool: bool, types.Uint: int, types.Float: float}[kind.kind]
+    return expr.lift(plain(value), kind)
+
+
 def _as_type(node: expr.Expr, kind: types.Type) -> expr.Expr:
     return node if node.type == kind else expr.cast(node, kind)
 

@@ -84,7 +84,8 @@ def test_wide_circuits_are_proved_and_their_mutants_are_not(name, objective):
 
 @pytest.mark.parametrize("device", DEVICES)
 def test_every_trap_with_a_spectator(device):
-    circuit = synthesis.adder_ripple_c04(2)
+    # Without its Toffolis it is not rewritten as phases, which only simulation can follow.
+    circuit = synthesis.adder_ripple_c04(2).decompose(reps=3)
     assert prove(circuit, compile_for(circuit, device, spare=1, qubits_initially_zero=False))
 
 

@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
 import pytest
 from circuits import circuits
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import DEVICES, assert_same_operator, compile_for, gates
+from oracle import DEVICES, assert_same_operator, checked_gates, compile_for, gates
 from qiskit import QuantumCircuit
+
+from qiskit_gms_plugin import tuning
 
 devices = st.sampled_from(sorted(DEVICES))
 
@@ -79,3 +82,16 @@ def test_a_huge_angle_does_not_swallow_its_neighbours():
     circuit.p(-7e13, 0)
     circuit.t(1)
     assert_same_operator(circuit, compile_for(circuit))
+
+
+def test_only_level_3_finishes_a_long_search_that_promises_little(monkeypatch):
+    rng, circuit = np.random.default_rng(1), QuantumCircuit(6)
+    for _ in range(120):
+        control, target = rng.choice(6, 2, replace=False).tolist()
+        circuit.cx(control, target)
+        circuit.rz(rng.random(), target)
+        circuit.h(control)
+    finished = checked_gates(circuit)
+    monkeypatch.setattr(tuning, "SAMPLED_ROTATIONS", 4)
+    monkeypatch.setattr(tuning, "LEAST_LONG_GAIN", 1.0)
+    assert checked_gates(circuit, level=3) <= finished < checked_gates(circuit)

@@ -1,6 +1,7 @@
 """Each kernel against a plain reference, at widths on both sides of a word's end."""
 
 import itertools
+import pickle
 
 import numpy as np
 import pytest
@@ -11,7 +12,8 @@ from qiskit_gms_plugin.algebra import gf2
 from qiskit_gms_plugin.algebra.clifford_circuit import CliffordCircuit
 from qiskit_gms_plugin.algebra.pauli_array import PauliArray, bits_to_words, words_to_bits
 from qiskit_gms_plugin.clifford.moves import CZLayer
-from qiskit_gms_plugin.kernels import conjugation, dependencies, greedy, matrices
+from qiskit_gms_plugin.kernels import conjugation, dependencies, greedy, masks, matrices
+from qiskit_gms_plugin.kernels.tableau import InverseTableau
 
 pytestmark = pytest.mark.parametrize("width", [3, 63, 64, 65, 127, 128, 129])
 
@@ -187,3 +189,31 @@ def test_a_chosen_layer_lets_a_rotation_run(rng, width, edge_price):
     assert np.array_equal(weights, np.count_nonzero(after, axis=1))
     assert 1 in weights[:3]
     assert not coupled
+
+
+def test_masks(rng, width):
+    (row,) = random_letters(rng, 1, width, 0.3)
+    ((x, z),) = PauliArray.from_letters(row[:, None]).paulis()
+    qubits = np.flatnonzero(row).tolist()
+    assert masks.ones(x | z) == qubits
+    assert list(masks.letters(x, z).items()) == [(qubit, row[qubit]) for qubit in qubits]
+    assert masks.factors(x, z) == [4 * qubit + int(row[qubit]) for qubit in qubits]
+    upper = np.triu(rng.random((width, width)) < 0.3, 1)
+    rows = dict(enumerate(gf2.pack((upper | upper.T).astype(np.uint8))))
+    assert masks.edges(rows) == list(map(tuple, np.argwhere(upper).tolist()))
+
+
+def test_an_inverse_tableau_survives_pickling(rng, width):
+    reference, tableau = QuantumCircuit(width), InverseTableau(width)
+    for step in range(2 * width):
+        first, second = rng.choice(width, 2, replace=False).tolist()
+        reference.rzx(np.pi / 2, first, second)
+        reference.s(second)
+        tableau.rotate(1 << second, 1 << first, 1)
+        tableau.rotate(0, 1 << second, 1)
+        if step == width:
+            tableau = pickle.loads(pickle.dumps(tableau))
+    (row,) = random_letters(rng, 1, width)
+    x, z, sign = tableau.pull_back(*PauliArray.from_letters(row[:, None]).paulis()[0])
+    bits = [[mask >> qubit & 1 for qubit in range(width)] for mask in (z, x)]
+    assert Pauli((*bits, 2 * sign)) == Pauli((row >> 1, row & 1)).evolve(Clifford(reference))

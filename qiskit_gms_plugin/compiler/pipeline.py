@@ -23,6 +23,7 @@ from qiskit_gms_plugin.compiler.limits import check_compilable
 from qiskit_gms_plugin.compiler.options import Options
 from qiskit_gms_plugin.compiler.path import Path, best_of
 from qiskit_gms_plugin.compiler.placing import best_placed
+from qiskit_gms_plugin.device.definitions import unused_name
 from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.search.settings import Settings
@@ -76,10 +77,11 @@ def _compiled(
         ions = None
         program, clbits, stages = compile_to_program(circuit, trap, options, clean)
     dag = circuit_to_dag(circuit.copy_empty_like())
+    taken = {*dag.qregs, *dag.cregs}
     if extra := program.num_qubits - circuit.num_qubits:
-        dag.add_qreg(QuantumRegister(extra, _unused_name("ancilla", dag)))
+        dag.add_qreg(QuantumRegister(extra, unused_name("ancilla", taken)))
     if clbits:
-        dag.add_creg(ClassicalRegister(name=_unused_name("gms_feed_forward", dag), bits=clbits))
+        dag.add_creg(ClassicalRegister(name=unused_name("gms_feed_forward", taken), bits=clbits))
     progress.report("writing the gates")
     emit(trap.to_native(program), dag, set(circuit.parameters), ions=ions)
     if stages and program.num_qubits > checks.WIDEST_SIMULATED:
@@ -136,12 +138,6 @@ def _results(
 def _idle_qubits(circuit: QuantumCircuit) -> list[int]:
     busy = {qubit for item in circuit.data for qubit in item.qubits}
     return [index for index, qubit in enumerate(circuit.qubits) if qubit not in busy]
-
-
-def _unused_name(name: str, dag: DAGCircuit) -> str:
-    while name in dag.qregs or name in dag.cregs:
-        name += "_"
-    return name
 
 
 @contextmanager

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import (
     AnnotatedOperation,
-    ClassicalRegister,
     Clbit,
     ControlFlowOp,
     ControlledGate,
@@ -19,7 +18,6 @@ from qiskit.circuit import (
     QuantumCircuit,
     Store,
 )
-from qiskit.circuit.classical import expr
 from qiskit.circuit.library import ModularAdderGate, PauliEvolutionGate, UnitaryGate
 from qiskit.synthesis import SuzukiTrotter
 from qiskit.transpiler import TranspilerError
@@ -33,12 +31,13 @@ from qiskit_gms_plugin.dense.shannon import write_unitary
 from qiskit_gms_plugin.device.definitions import circuit_of, definition_of, unrolled_by_qiskit
 from qiskit_gms_plugin.device.gates import GMSGate, angles_of
 from qiskit_gms_plugin.device.instructions import (
+    clbits_in,
     is_library_operation,
     is_non_gate,
     is_simulator_instruction,
 )
 from qiskit_gms_plugin.device.native import operation_of
-from qiskit_gms_plugin.device.resources import in_seconds
+from qiskit_gms_plugin.device.time_units import in_seconds
 from qiskit_gms_plugin.program.angles import Angle, Rounding, Tolerance, as_written
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.ops import Cliques, Fence, Program, WideGate, pair
@@ -185,20 +184,10 @@ def _is_wide(operation: Operation) -> bool:
     return is_candidate and not is_library_operation(operation) and bool(definition_of(operation))
 
 
-def _read_bits(operation: Operation) -> list[Any]:
+def _read_bits(operation: Operation) -> list[Clbit]:
     """The classical bits that a condition or a store mentions."""
-    holder = [
-        getattr(operation, name, None) for name in ("condition", "target", "lvalue", "rvalue")
-    ]
-    bits: list[Any] = []
-    for value in holder:
-        value = value[0] if isinstance(value, tuple) else value
-        for source in (
-            [var.var for var in expr.iter_vars(value)] if isinstance(value, expr.Expr) else [value]
-        ):
-            if isinstance(source, Clbit | ClassicalRegister):
-                bits += [source] if isinstance(source, Clbit) else list(source)
-    return bits
+    values = (getattr(operation, n, None) for n in ("condition", "target", "lvalue", "rvalue"))
+    return [bit for value in values for bit in clbits_in(value)]
 
 
 def _angle(value: Any, name: str) -> Angle:

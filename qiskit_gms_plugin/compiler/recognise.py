@@ -24,11 +24,11 @@ from qiskit_gms_plugin.algebra.pauli import X, Y, Z
 from qiskit_gms_plugin.compiler.read import read_plain
 from qiskit_gms_plugin.compiler.recover import recover_gate
 from qiskit_gms_plugin.dense.controlled import controlled_form
+from qiskit_gms_plugin.dense.evolution import is_bound
 from qiskit_gms_plugin.device.definitions import STANDARD_GATES, circuit_of, is_standard
-from qiskit_gms_plugin.hardware.trap import distinct_angles
 from qiskit_gms_plugin.program.angles import Angle
 from qiskit_gms_plugin.program.builder import Builder
-from qiskit_gms_plugin.program.ops import Adder, Coupling, Local, MultiControlled, Program, WideGate
+from qiskit_gms_plugin.program.ops import Adder, MultiControlled, Program, WideGate
 
 ReadDefinition = Callable[[Operation], Program]
 """Reads the definition of a wide gate, as a program on that gate's own qubits."""
@@ -76,7 +76,7 @@ def _toffoli() -> Program:
 
 def _by_action(body: Program, source: Operation) -> Program | None:
     """A definition as the one wide gate that it is proved to be."""
-    if body.num_qubits < 4 or not _is_bound(body := with_toffolis_open(body)):
+    if body.num_qubits < 4 or not is_bound(body := with_toffolis_open(body)):
         return None
     if (recovered := recover_gate(body)) or not (form := controlled_form(body)):
         return recovered
@@ -84,13 +84,6 @@ def _by_action(body: Program, source: Operation) -> Program | None:
     eigen = _diagonalised(form.matrix.tobytes())
     builder.append(MultiControlled([*form.controls, form.target], form.state, *eigen, source))
     return builder.build()
-
-
-def _is_bound(program: Program) -> bool:
-    """Whether a program is only local gates and couplings, all with numbers for angles."""
-    angles = [angle for op in program.couplings for angle in distinct_angles(op.angles)]
-    is_plain = set(map(type, program.ops)) <= {Local, Coupling}
-    return is_plain and all(isinstance(angle, float) for angle in [*angles, program.phase])
 
 
 def _controlled_parts(operation: Operation) -> tuple[Gate, int] | None:

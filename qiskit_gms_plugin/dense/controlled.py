@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qiskit_gms_plugin import tuning
-from qiskit_gms_plugin.algebra import gf2, su2
-from qiskit_gms_plugin.algebra.pauli import z_signs
+from qiskit_gms_plugin.algebra import gf2
+from qiskit_gms_plugin.dense.evolution import States, evolved
 from qiskit_gms_plugin.program.layers import merge_into_layers
-from qiskit_gms_plugin.program.ops import Coupling, Local, Program, as_dict
-
-States = NDArray[np.complex128]
-"""One state in each column. Qubit ``q`` is bit ``q`` of the row."""
+from qiskit_gms_plugin.program.ops import Program
 
 # The most that the matrices may differ, in the root of the sum of their squared entries.
 _SLACK = 1e-7
-# Local gates are applied to this many qubits at once.
-_GROUP = 4
 
 
 class ControlledForm(NamedTuple):
@@ -45,7 +39,7 @@ def controlled_form(program: Program) -> ControlledForm | None:
     if size * size * program.num_gates() > tuning.PROOF_WORK or not (guess := _guess(program)):
         return None
     expected = np.eye(size, dtype=complex)
-    actual = _evolved(expected, program) * np.exp(-1j * guess.phase)
+    actual = evolved(expected, program) * np.exp(-1j * guess.phase)
     fired = gf2.combine(guess.state, [1 << qubit for qubit in guess.controls])
     lows = np.flatnonzero(np.arange(size) & gf2.mask([*guess.controls, guess.target]) == fired)
     for (row, column), entry in np.ndenumerate(guess.matrix):
@@ -58,7 +52,7 @@ def _guess(program: Program) -> ControlledForm | None:
     """The only form that fits what the program does to one state with no zero amplitude."""
     size = 1 << program.num_qubits
     state = np.exp(1j * np.arange(size) ** 2.0)[:, None]
-    ratios = (_evolved(state, program) / state)[:, 0]
+    ratios = (evolved(state, program) / state)[:, 0]
     usual = complex(np.median(ratios.real), np.median(ratios.imag))
     changed = np.flatnonzero(np.abs(ratios - usual) > _SLACK)
     if not len(changed):
@@ -84,29 +78,4 @@ def _guess(program: Program) -> ControlledForm | None:
 
 def _columns(program: Program, inputs: list[int]) -> States:
     states = np.equal.outer(np.arange(1 << program.num_qubits), inputs)
-    return _evolved(states.astype(complex), program)
-
-
-def _evolved(states: States, program: Program) -> States:
-    width = program.num_qubits
-    signs = z_signs(width)
-    owed: dict[int, su2.Gate] = {}
-    for op in program.ops:
-        if type(op) is Local:
-            owed[op.qubit] = su2.multiply(op.gate, owed.get(op.qubit, su2.IDENTITY))
-        elif type(op) is Coupling:
-            angles = sum(a * signs[i] * signs[j] for (i, j), a in as_dict(op.angles).items())
-            states, owed = _turned(states, owed, width) * np.exp(-0.5j * angles)[:, None], {}
-    return _turned(states, owed, width) * np.exp(1j * program.phase)
-
-
-def _turned(states: States, gates: dict[int, su2.Gate], width: int) -> States:
-    for start in range(0, width, _GROUP):
-        if qubits := [qubit for qubit in gates if start <= qubit < start + _GROUP]:
-            span = range(max(qubits), min(qubits) - 1, -1)
-            matrix: Any = np.eye(1)
-            for qubit in span:
-                matrix = np.kron(matrix, su2.gate_to_matrix(gates.get(qubit, su2.IDENTITY)))
-            blocks = states.reshape(1 << width - 1 - span[0], len(matrix), -1)
-            states = (matrix @ blocks).reshape(states.shape)
-    return states
+    return evolved(states.astype(complex), program)

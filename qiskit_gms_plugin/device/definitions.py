@@ -5,7 +5,7 @@ Qiskit and Aer identify gates by name. Whatever hands them a user's circuit expa
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 from qiskit.circuit import (
     AnnotatedOperation,
@@ -102,6 +102,13 @@ def empty_like(circuit: QuantumCircuit, qubits: Iterable[Qubit]) -> QuantumCircu
     for stretch in circuit.iter_declared_stretches():
         empty.add_stretch(stretch)
     return empty
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    """The name, with as many underscores after it as make it free."""
+    while name in taken:
+        name += "_"
+    return name
 
 
 def expanded(

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Any
+
 from qiskit.circuit import (
     Barrier,
     BreakLoopOp,
+    ClassicalRegister,
+    Clbit,
     ContinueLoopOp,
     Delay,
     Gate,
@@ -13,6 +18,7 @@ from qiskit.circuit import (
     Reset,
     Store,
 )
+from qiskit.circuit.classical import expr
 
 WHOLE_STATE_INSTRUCTIONS = (
     "save_amplitudes",
@@ -72,3 +78,11 @@ def is_library_operation(operation: Operation) -> bool:
     kind = getattr(operation, "base_class", type(operation))
     base = getattr(operation, "base_gate", None)
     return kind.__module__.startswith(_LIBRARIES) and (base is None or is_library_operation(base))
+
+
+def clbits_in(value: Any) -> Iterator[Clbit]:
+    """The classical bits that a condition, a switch's target or a side of a store mentions."""
+    value = value[0] if isinstance(value, tuple) else value
+    for each in [v.var for v in expr.iter_vars(value)] if isinstance(value, expr.Expr) else [value]:
+        if isinstance(each, Clbit | ClassicalRegister):
+            yield from [each] if isinstance(each, Clbit) else each

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, Delay, Gate, Operation, QuantumCircuit
-from qiskit.circuit.classical import expr
 from qiskit.circuit.library import IGate, RXXGate, RZGate
 
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate, angles_of
 from qiskit_gms_plugin.device.native import operation_of
+from qiskit_gms_plugin.device.time_units import in_seconds
 from qiskit_gms_plugin.hardware import resources
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.hardware.gate_size import size_of, uniform_size
 from qiskit_gms_plugin.hardware.measured.matrix import pulse_time, within
 from qiskit_gms_plugin.hardware.resources import Resources, Usage
 from qiskit_gms_plugin.program.angles import HALF_PI
-
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "dt": 1e-9}
-"""The length of each of Qiskit's units of time."""
 
 
 class Timed(NamedTuple):
@@ -45,13 +42,6 @@ def timeline(circuit: QuantumCircuit, errors: ErrorModel) -> Iterator[Timed]:
     for item, usage, start in zip(circuit.data, usages, starts, strict=True):
         each = usage.log_success(errors) / max(len(usage.qubits), 1)
         yield Timed(item, operation_of(item), usage.qubits, start, usage.duration(errors), each)
-
-
-def in_seconds(duration: Any, unit: str) -> float:
-    """The length of a delay or a box. One that is unbound, or stretches, counts as zero."""
-    if isinstance(duration, expr.Value):
-        duration, unit = duration.value.value(), duration.value.unit()
-    return duration * SECONDS[unit] if isinstance(duration, int | float) else 0.0
 
 
 def _usages(circuit: QuantumCircuit, errors: ErrorModel) -> list[Usage]:

@@ -38,14 +38,14 @@ def load_matrix(path: Path, size: int) -> Reals:
     try:
         is_binary = data.startswith(b"\x93NUMPY")
         values = np.load(io.BytesIO(data)) if is_binary else _table(decode(data, name), name, size)
-        return CouplingMatrix(with_both_triangles(values), size).rates
+        return CouplingMatrix(_with_both_triangles(values), size).rates
     except FileFormatError:
         raise
     except (TypeError, ValueError, EOFError, MemoryError, csv.Error) as error:
         raise FileFormatError(name, None, str(error)) from error
 
 
-def with_both_triangles(values: Reals) -> Reals:
+def _with_both_triangles(values: Reals) -> Reals:
     """A square matrix with its one triangle mirrored, if the other is all zero."""
     if values.ndim != 2 or len(values) != len(values.T) or values.dtype.kind not in "iuf":
         return values

@@ -89,7 +89,7 @@ def _grouped(gates: dict[int, su2.Gate], axis_only: bool) -> list[list[int]]:
 
 
 def _common_axis(home: su2.Vector, others: Sequence[su2.Vector]) -> su2.Vector:
-    """An axis about which each of one or two directions can be conjugated onto ``home``."""
+    """An axis about which each of one or two directions turns onto ``home``, by its own angle."""
     first, *second = (su2.normalised((x - home[0], y - home[1], z - home[2])) for x, y, z in others)
     for partner in (*second, su2.cross(first, _UP), su2.UNIT[X]):
         if math.hypot(*(axis := su2.cross(first, partner))) > 1e-9:

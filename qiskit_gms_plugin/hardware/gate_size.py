@@ -70,6 +70,7 @@ class GateSize(NamedTuple):
 def drive_of(strengths: NDArray[np.float64]) -> float:
     """The drive of a gate, from the lower triangle of its couplings' strengths."""
     if len(strengths) > _WIDEST_UNSPLIT:
+        # Imported late, since it is slow to load and few gates are this wide.
         from scipy.sparse import csgraph, csr_array
 
         count, labels = csgraph.connected_components(csr_array(strengths), directed=False)

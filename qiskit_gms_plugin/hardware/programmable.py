@@ -17,9 +17,9 @@ from qiskit_gms_plugin.hardware.layer_forms import (
     by_fan_outs,
     split_cliffords,
 )
-from qiskit_gms_plugin.hardware.trap import TOLERANCE, BaseTrap, FreeAngles, distinct_angles
+from qiskit_gms_plugin.hardware.trap import TOLERANCE, BaseTrap, FreeAngles
 from qiskit_gms_plugin.program.angles import HALF_PI
-from qiskit_gms_plugin.program.ops import Angles, Pair
+from qiskit_gms_plugin.program.ops import Angles, Pair, distinct_angles
 from qiskit_gms_plugin.rewrites.two_qubit_blocks import BlockStyle
 
 

@@ -23,8 +23,7 @@ from qiskit_gms_plugin.hardware.layer_forms import Form
 from qiskit_gms_plugin.hardware.local_control import ADDRESSED, LocalControl
 from qiskit_gms_plugin.hardware.native import NativeProgram
 from qiskit_gms_plugin.hardware.signs import without_negative_angles
-from qiskit_gms_plugin.program.angles import Angle
-from qiskit_gms_plugin.program.ops import Angles, Cliques, Pair, Program
+from qiskit_gms_plugin.program.ops import Angles, Pair, Program, distinct_angles
 from qiskit_gms_plugin.rewrites.two_qubit_blocks import BlockStyle
 
 TOLERANCE = 1e-9
@@ -223,11 +222,6 @@ class BaseTrap:
 
     def random_pairs(self, rng: np.random.Generator) -> list[Pair]:
         return list(itertools.combinations(range(self.num_qubits), 2))
-
-
-def distinct_angles(angles: Angles) -> list[Angle]:
-    """A gate's angles, without listing the pairs of a uniform one."""
-    return [angles.angle] if isinstance(angles, Cliques) else list(angles.values())
 
 
 def bound_angles(angles: Angles) -> list[float]:

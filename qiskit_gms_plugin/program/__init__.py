@@ -1,1 +1,1 @@
-"""The compiler's own small form of a circuit, and the plain description of a device."""
+"""The compiler's own small form of a circuit, and the means to build and merge it."""

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from qiskit_gms_plugin.algebra import su2
 from qiskit_gms_plugin.algebra.pauli import LETTERS, X, Y, Z, conjugated, letters_of, other_letter
+from qiskit_gms_plugin.algebra.permutations import sorting_swaps
 from qiskit_gms_plugin.kernels.layers import reduced_sum
 from qiskit_gms_plugin.kernels.op_stream import OpStream
 from qiskit_gms_plugin.program.angles import HALF_PI, Angle
@@ -141,11 +142,8 @@ class Builder(OpStream):
 
     def unpermute(self, wires: Sequence[int]) -> None:
         """Swap each qubit ``q`` from ``wires[q]`` back to its own wire."""
-        where = list(wires)
-        for qubit in range(len(where)):
-            if (here := where[qubit]) != qubit:
-                self.swap(qubit, here)
-                where[where.index(qubit)], where[qubit] = here, qubit
+        for first, second in sorting_swaps(wires):
+            self.swap(first, second)
 
     def rotate_pauli(self, x: int, z: int, angle: Angle) -> None:
         """``exp(-i/2 * angle * P)``, in two layers if ``P`` acts on three qubits or more."""

@@ -95,6 +95,11 @@ def as_dict(angles: Angles) -> Mapping[Pair, Angle]:
     return dict.fromkeys(angles, angles.angle) if type(angles) is Cliques else angles
 
 
+def distinct_angles(angles: Angles) -> list[Angle]:
+    """A gate's angles, without listing the pairs of a uniform one."""
+    return [angles.angle] if isinstance(angles, Cliques) else list(angles.values())
+
+
 def coupled_qubits(angles: Angles) -> Sequence[int]:
     """The qubits that occur in any pair, in increasing order."""
     if type(angles) is Cliques:

@@ -13,8 +13,7 @@ from qiskit_gms_plugin.rewrites.rotation_merging import PauliForm
 from qiskit_gms_plugin.search.candidates import Candidates, offer
 from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.pauli_frame.greedy import GreedySearch
-from qiskit_gms_plugin.search.pauli_frame.restarts import is_in_few_layers
-from qiskit_gms_plugin.search.ranking import Ranking
+from qiskit_gms_plugin.search.ranking import Ranking, is_in_few_layers
 
 
 class CommutingPhases:

@@ -192,7 +192,7 @@ class _Stretch:
             stretch = _Stretch(self._forms.under(own), self._is_kept)
             stretch.ranking = copy.copy(self.ranking)
             tasks.append(partial(stretch._best_and_seen, factory))
-        for best, seen in results_of(tasks, self._settings.executor):
+        for best, seen in list(results_of(tasks, self._settings.executor)):
             self._seen[3] += seen
             if best is not None:
                 self.ranking.add(best)

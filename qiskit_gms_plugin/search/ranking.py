@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 
+from qiskit_gms_plugin import tuning
 from qiskit_gms_plugin.hardware.cost import CostModel, Score
+from qiskit_gms_plugin.program.angles import quarter_turns
 from qiskit_gms_plugin.program.ops import Program
 
 
@@ -48,3 +50,15 @@ class Ranking:
                     self._best, self._score = legal, score
         self.price = min(self.price, price)
         return price
+
+
+def is_in_few_layers(program: Program, ranking: Ranking) -> bool:
+    """Whether a wide program runs in so few layers of its own rotations that no frame helps."""
+    if program.num_qubits <= tuning.WIDE or math.isinf(ranking.price):
+        return False
+    best = ranking.best
+    if best.num_gates() * tuning.SHALLOW_PAIRS > program.num_pairs():
+        return False
+    angles = (angle for op in best.couplings for angle in op.angles.values())
+    cliffords = sum(quarter_turns(angle) is not None for angle in angles)
+    return cliffords <= tuning.SHALLOW_CLIFFORDS * best.num_pairs()

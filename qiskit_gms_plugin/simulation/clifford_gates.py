@@ -28,7 +28,7 @@ _CLIFFORD_GATES = {
 _TOLERANCE = 1e-7
 
 
-class CliffordCircuit(NamedTuple):
+class CliffordSpelling(NamedTuple):
     """A circuit in Clifford gates, equal to its source up to the global phase.
 
     Attributes:
@@ -48,7 +48,7 @@ def in_clifford_gates(
     model: ErrorModel | None,
     measured_next: Sequence[int] = (),
     noisy_names: Collection[str] = (),
-) -> CliffordCircuit:
+) -> CliffordSpelling:
     """Multiply out each group of pulses that is Clifford as a whole, such as a spin echo.
 
     Args:
@@ -96,7 +96,7 @@ def in_clifford_gates(
             append_for_aer(speller.circuit, Step(operation, qubits, clbits))
     speller.settle(measured_next, only=Z)
     speller.settle(range(circuit.num_qubits))
-    return CliffordCircuit(speller.circuit, speller.rounding, speller.exact_noise)
+    return CliffordSpelling(speller.circuit, speller.rounding, speller.exact_noise)
 
 
 def _same_axis(gate: su2.Gate, letter: int) -> su2.Gate:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from qiskit.circuit import BoxOp, ControlFlowOp, ForLoopOp, Operation, QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
+from qiskit_gms_plugin.algebra.permutations import sorting_swaps
 from qiskit_gms_plugin.device.definitions import rewritten
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.device.instructions import WHOLE_STATE_INSTRUCTIONS
-from qiskit_gms_plugin.device.resources import count_resources, in_seconds
+from qiskit_gms_plugin.device.resources import count_resources
+from qiskit_gms_plugin.device.time_units import in_seconds
 from qiskit_gms_plugin.hardware.error_model import ErrorModel
 from qiskit_gms_plugin.hardware.measured.matrix import within
 from qiskit_gms_plugin.simulation.noise import Noise, Step, events
@@ -78,19 +78,9 @@ def append_for_aer(circuit: QuantumCircuit, step: Step) -> None:
     if operation.name not in WHOLE_STATE_INSTRUCTIONS or len(qubits) != circuit.num_qubits:
         circuit.append(operation, qubits, clbits, copy=False)
         return
-    swaps = _sorting_swaps(qubits)
+    swaps = sorting_swaps(qubits)
     for swap in swaps:
         circuit.swap(*swap)
     circuit.append(operation, circuit.qubits, clbits, copy=False)
     for swap in reversed(swaps):
         circuit.swap(*swap)
-
-
-def _sorting_swaps(wires: Sequence[int]) -> list[tuple[int, int]]:
-    """The swaps that bring what is on ``wires[k]`` to wire ``k``."""
-    where, swaps = list(wires), []
-    for qubit in range(len(where)):
-        if (here := where[qubit]) != qubit:
-            swaps.append((qubit, here))
-            where[where.index(qubit)], where[qubit] = here, qubit
-    return swaps

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,11 @@ from qiskit_gms_plugin.hardware.trap import Trap
 from qiskit_gms_plugin.program.ops import Coupling, coupled_qubits
 from qiskit_gms_plugin.search.numerical.ansatz import gates_for_any_unitary
 from qiskit_gms_plugin.search.numerical.descent import Complexes, Descent, Goal, descend
+from qiskit_gms_plugin.search.parallel import results_of
 from qiskit_gms_plugin.synthesis.compiling import program_to_circuit
 from qiskit_gms_plugin.synthesis.systematic_errors import SystematicErrors, distortion_of
 
-MAX_QUBITS = 5
+_WIDEST = 5
 
 
 class SynthesisError(QiskitError):
@@ -113,11 +115,9 @@ def synth_unitary(
 
 
 def _columns(matrix: Any) -> Complexes:
-    if (
-        width := getattr(matrix, "num_qubits", None) or (len(matrix) - 1).bit_length()
-    ) > MAX_QUBITS:
+    if (width := getattr(matrix, "num_qubits", None) or (len(matrix) - 1).bit_length()) > _WIDEST:
         raise ValueError(
-            f"Numerical synthesis takes at most {MAX_QUBITS} qubits, not {width}: its time grows "
+            f"Numerical synthesis takes at most {_WIDEST} qubits, not {width}: its time grows "
             "exponentially. Compile a UnitaryGate with transpile instead."
         )
     columns = np.array(matrix, complex)
@@ -145,7 +145,8 @@ def _search(
     best = 1.0
     with tqdm(total=(max_gates + 1) * attempts, unit="start", disable=not progress) as bar:
         for gates in range(max_gates + 1):
-            with closing(_descents(goal, gates, attempts, seed, executor)) as descents:
+            tasks = [partial(descend, goal, gates, seed, attempt) for attempt in range(attempts)]
+            with closing(results_of(tasks, executor)) as descents:
                 for descent in descents:
                     if descent.infidelity <= goal.tolerance:
                         return descent
@@ -160,21 +161,6 @@ def _search(
 def _failure(infidelity: float, cause: str, remedy: str) -> SynthesisError:
     message = f"{cause}: the best fidelity was {1 - infidelity:.10f}. Raise {remedy}, or tolerance."
     return SynthesisError(message, 1 - infidelity)
-
-
-def _descents(
-    goal: Goal, gates: int, attempts: int, seed: int, executor: Executor | None
-) -> Generator[Descent, None, None]:
-    """In the order of their seeds, however they finish."""
-    if executor is None:
-        yield from (descend(goal, gates, seed, attempt) for attempt in range(attempts))
-        return
-    futures = [executor.submit(descend, goal, gates, seed, attempt) for attempt in range(attempts)]
-    try:
-        yield from (future.result() for future in futures)
-    finally:
-        for future in futures:
-            future.cancel()
 
 
 def _pulse_for_pulse(found: Descent, trap: Trap) -> QuantumCircuit:

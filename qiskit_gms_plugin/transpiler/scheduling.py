@@ -6,7 +6,7 @@ from qiskit.circuit import Barrier, Delay, Qubit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
-from qiskit_gms_plugin.device.resources import SECONDS, in_seconds
+from qiskit_gms_plugin.device.time_units import SECONDS, in_seconds
 
 
 class ConvertDelaysToSeconds(TransformationPass):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.circuit import Gate, Operation, QuantumCircuit
 
+from qiskit_gms_plugin.algebra.permutations import sorting_swaps
 from qiskit_gms_plugin.device.definitions import bound_copy, expanded, is_standard
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.device.instructions import is_simulator_instruction
@@ -156,10 +157,8 @@ def _on_own_wires(
     where = list(range(width))
     for bit, qubit in holder.items():
         where[qubit] = wire_of[bit]
-    for qubit in range(len(where)):
-        if (here := where[qubit]) != qubit:
-            plain.swap(qubit, here)
-            where[where.index(qubit)], where[qubit] = here, qubit
+    for first, second in sorting_swaps(where):
+        plain.swap(first, second)
     return plain, measured
 
 

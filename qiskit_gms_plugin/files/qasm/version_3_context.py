@@ -19,6 +19,7 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 
 from qiskit_gms_plugin.checks import MAX_CLBITS, MAX_GATES, MAX_NESTING, MAX_QUBITS
+from qiskit_gms_plugin.device.definitions import unused_name
 from qiskit_gms_plugin.files.qasm.source import Source
 from qiskit_gms_plugin.files.qasm.version_3_values import Evaluator
 
@@ -92,9 +93,7 @@ class Context:
         """A name that OpenQASM 2 allows too, as Qiskit's importer makes it, and that is free."""
         name = re.sub(r"\W", "_", name)
         name = name if re.match("[a-z]", name) else f"esc_{name}"
-        while any(name == taken.name for taken in [*self.circuit.qregs, *self.circuit.cregs]):
-            name += "_"
-        return name
+        return unused_name(name, {each.name for each in [*self.circuit.qregs, *self.circuit.cregs]})
 
     def alias(self, name: str, bits: Any) -> None:
         if isinstance(bits, Sequence | ClassicalRegister) and isinstance(bits[0], Clbit):

@@ -9,14 +9,14 @@ from qiskit.circuit import Gate, QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 
 # A whole power up to this is a repetition, which keeps the structure that a matrix loses.
-MOST_REPEATS = 64
+_MOST_REPEATS = 64
 _WIDEST_MATRIX = 10
 
 
 def is_repetition(gate: Gate, exponent: float) -> bool:
     """Whether ``powered`` will repeat the gate, rather than raise its matrix to the power."""
     needs_to = gate.is_parameterized() or gate.num_qubits > _WIDEST_MATRIX
-    return exponent.is_integer() and (abs(exponent) <= MOST_REPEATS or needs_to)
+    return exponent.is_integer() and (abs(exponent) <= _MOST_REPEATS or needs_to)
 
 
 def powered(gate: Gate, exponent: float) -> Gate:

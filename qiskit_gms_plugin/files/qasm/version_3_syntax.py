@@ -62,10 +62,10 @@ def assigned_names(statements: list[Any]) -> set[str]:
         for node in walk(statements)
         if isinstance(node, ast.ClassicalAssignment | ast.QuantumMeasurementStatement)
     ]
-    return {name_of(target) for target in targets if target is not None}
+    return {_name_of(target) for target in targets if target is not None}
 
 
-def name_of(target: ast.Identifier | ast.IndexedIdentifier) -> str:
+def _name_of(target: ast.Identifier | ast.IndexedIdentifier) -> str:
     """The variable that a target is, or is part of."""
     return target.name if isinstance(target, ast.Identifier) else target.name.name
 

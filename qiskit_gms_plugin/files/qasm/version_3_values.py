@@ -16,7 +16,7 @@ from openqasm3 import ast
 from qiskit.circuit import ClassicalRegister, Clbit, Duration, ParameterExpression
 from qiskit.circuit.classical import expr, types
 
-from qiskit_gms_plugin.device.resources import SECONDS
+from qiskit_gms_plugin.device.time_units import SECONDS
 
 CONSTANTS = {
     **dict.fromkeys(("pi", "π"), math.pi),

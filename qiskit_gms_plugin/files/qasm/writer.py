@@ -16,6 +16,7 @@ from qiskit_gms_plugin.device.definitions import (
     expanded,
     is_standard,
     rewritten,
+    unused_name,
 )
 from qiskit_gms_plugin.device.gates import CollectiveGate, GMSGate
 from qiskit_gms_plugin.files.qasm.note import write_note
@@ -73,7 +74,7 @@ def _version_2(circuit: QuantumCircuit) -> str:
     registers = set(re.findall(r"^[qc]reg (\w+)", text, re.MULTILINE))
     taken = _TAKEN_IN_2.union(re.findall(r"^gate (\w+)", text, re.MULTILINE))
     for name in sorted(registers & taken):
-        free = _unused(name, registers | taken)
+        free = unused_name(name, registers | taken)
         text = re.sub(rf"\b{name}(?=\[| ==)", free, text)
     header = 'include "qelib1.inc";\n'
     return text.replace(header, header + _RXX, 1)
@@ -92,12 +93,6 @@ def _version_3(circuit: QuantumCircuit) -> str:
     if getattr(circuit.global_phase, "parameters", None):
         text += f"gphase({circuit.global_phase});\n"
     return re.sub(r"\ba(sin|cos|tan)\(", r"arc\1(", text)
-
-
-def _unused(name: str, taken: set[str]) -> str:
-    while name in taken:
-        name += "_"
-    return name
 
 
 def _input_names(circuit: QuantumCircuit) -> list[str]:
@@ -140,6 +135,6 @@ def _with_numbered_gates(circuit: QuantumCircuit) -> QuantumCircuit:
         return known[key]
 
     whole = len(circuit.qregs) == 1 and list(circuit.qregs[0]) == circuit.qubits
-    name = circuit.qregs[0].name if whole else _unused("q", {r.name for r in circuit.cregs})
+    name = circuit.qregs[0].name if whole else unused_name("q", {r.name for r in circuit.cregs})
     register = QuantumRegister(circuit.num_qubits, name)
     return rewritten(circuit, rewrite, empty_like(circuit, register))

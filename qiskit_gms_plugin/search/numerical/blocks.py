@@ -9,8 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from qiskit_gms_plugin import tuning
-from qiskit_gms_plugin.algebra import su2
-from qiskit_gms_plugin.algebra.pauli import z_signs
+from qiskit_gms_plugin.dense.evolution import evolved, is_bound
 from qiskit_gms_plugin.hardware.cost import CostModel
 from qiskit_gms_plugin.hardware.lowering import lower
 from qiskit_gms_plugin.hardware.trap import Trap
@@ -18,11 +17,9 @@ from qiskit_gms_plugin.program.angles import Rounding
 from qiskit_gms_plugin.program.builder import Builder
 from qiskit_gms_plugin.program.layers import merge_into_layers
 from qiskit_gms_plugin.program.ops import (
-    Coupling,
     Local,
     Op,
     Program,
-    as_dict,
     relabelled,
 )
 from qiskit_gms_plugin.search.candidates import Candidates, offer
@@ -94,19 +91,7 @@ def _blocks(ops: Sequence[Op]) -> list[tuple[list[int], list[Op]]]:
 
 def _matrix(block: Program) -> Complexes | None:
     """None if an angle is unbound."""
-    dimension = 1 << block.num_qubits
-    matrix = np.eye(dimension, dtype=complex)
-    signs = z_signs(block.num_qubits)
-    for op in block.ops:
-        if isinstance(op, Local):
-            split = matrix.reshape(-1, 2, dimension << op.qubit)
-            matrix = (su2.gate_to_matrix(op.gate) @ split).reshape(dimension, dimension)
-        elif isinstance(op, Coupling) and all(type(a) is float for a in op.angles.values()):
-            phases = sum(a * signs[i] * signs[j] for (i, j), a in as_dict(op.angles).items())
-            matrix = np.exp(-0.5j * phases)[:, None] * matrix
-        else:
-            return None
-    return matrix
+    return evolved(np.eye(1 << block.num_qubits, dtype=complex), block) if is_bound(block) else None
 
 
 @lru_cache(maxsize=512)

@@ -8,14 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from qiskit_gms_plugin import progress, tuning
-from qiskit_gms_plugin.program.angles import quarter_turns
-from qiskit_gms_plugin.program.ops import Program
 from qiskit_gms_plugin.search.candidates import Candidates, Offer, offer
 from qiskit_gms_plugin.search.forms import Forms
 from qiskit_gms_plugin.search.pauli_frame.greedy import GreedySearch
 from qiskit_gms_plugin.search.pauli_frame.plans import Plan
 from qiskit_gms_plugin.search.pauli_frame.weights import styles, varied
-from qiskit_gms_plugin.search.ranking import Ranking
+from qiskit_gms_plugin.search.ranking import Ranking, is_in_few_layers
 
 
 class PauliFrame:
@@ -140,18 +138,6 @@ class EitherFrame:
         # On a chain as it is, the frame runs two links in a gate at best.
         if 2 * self._ranking.price >= before or not plain.meets_bound(self._ranking.price):
             yield from plain.candidates(level)
-
-
-def is_in_few_layers(program: Program, ranking: Ranking) -> bool:
-    """Whether a wide program runs in so few layers of its own rotations that no frame helps."""
-    if program.num_qubits <= tuning.WIDE or math.isinf(ranking.price):
-        return False
-    best = ranking.best
-    if best.num_gates() * tuning.SHALLOW_PAIRS > program.num_pairs():
-        return False
-    angles = (angle for op in best.couplings for angle in op.angles.values())
-    cliffords = sum(quarter_turns(angle) is not None for angle in angles)
-    return cliffords <= tuning.SHALLOW_CLIFFORDS * best.num_pairs()
 
 
 def _offer(source: Forms, search: GreedySearch, plan: Plan) -> Offer:

@@ -22,7 +22,7 @@ _STRETCH = 400
 _QUARTER_TURN = Fraction(1, 2)
 
 
-def token(index: int) -> Fraction:
+def _token(index: int) -> Fraction:
     """The phase that stands for one angle. Sums of tokens can be told apart again."""
     return Fraction(1, 4 ** (index + 2))
 
@@ -36,14 +36,14 @@ def decoded(phase: Fraction, angles: Sequence[Angle]) -> Angle:
         index = (rest.denominator.bit_length() - 1) // 2 - 2
         sign = 1 if rest.numerator % 4 == 1 else -1
         total += angles[index] if sign > 0 else -angles[index]
-        rest -= sign * token(index)
+        rest -= sign * _token(index)
     return total
 
 
 def reduced_diagram(rotations: Sequence[Rotation], size: int) -> Diagram:
     """The simplified ZX diagram of some rotations, with tokens for their angles."""
     pyzx = import_extra("pyzx", "zx", "ZX extraction")
-    tokens = map(token, itertools.count())
+    tokens = map(_token, itertools.count())
     # PyZX's time grows much faster than its graph, so only short stretches are fully reduced.
     # No rotations are lost by that: those that can merge across stretches have merged already.
     starts = range(0, len(rotations) + 1, length := _STRETCH + size)

@@ -8,16 +8,15 @@ from typing import Any
 
 from qiskit.circuit import (
     CircuitInstruction,
-    ClassicalRegister,
     Clbit,
     ForLoopOp,
     Gate,
     QuantumCircuit,
     SwitchCaseOp,
 )
-from qiskit.circuit.classical import expr
 
 from qiskit_gms_plugin.device.definitions import bound_copy
+from qiskit_gms_plugin.device.instructions import clbits_in
 from qiskit_gms_plugin.verification.proof.steps import Fence, Step, UnreadableError
 
 _JUMPS = ("break_loop", "continue_loop")
@@ -85,19 +84,12 @@ def require_same_order(
 def _orders_by_bit(fences: Sequence[tuple[int, Fence]]) -> dict[Clbit | None, list[int]]:
     """For each classical bit, the numbers of the fences that use it. A jump comes under all."""
     orders: dict[Clbit | None, list[int]] = defaultdict(list)
-    used = {number: {*f.item.clbits, *_read_bits(signature(f.item)[2])} for number, f in fences}
+    used = {number: {*f.item.clbits, *clbits_in(signature(f.item)[2])} for number, f in fences}
     everything = set().union(*used.values())
     for number, fence in fences:
         for bit in everything if _may_jump(fence.item) else used[number]:
             orders[bit].append(number)
     return orders
-
-
-def _read_bits(choice: Any) -> Iterator[Clbit]:
-    value = choice[0] if isinstance(choice, tuple) else choice
-    for each in [v.var for v in expr.iter_vars(value)] if isinstance(value, expr.Expr) else [value]:
-        if isinstance(each, Clbit | ClassicalRegister):
-            yield from [each] if isinstance(each, Clbit) else each
 
 
 def bodies(item: CircuitInstruction, value: float) -> list[QuantumCircuit]:

@@ -77,7 +77,7 @@ def steps_of(
     wire_of = dict(zip(circuit.qubits, wires, strict=False))
     for item in circuit.data:
         qubits, operation = [wire_of[qubit] for qubit in item.qubits], operation_of(item)
-        if not isinstance(operation, Gate) and not is_defined(operation):
+        if not isinstance(operation, Gate) and not _is_defined(operation):
             if item.name not in ("barrier", "delay"):
                 yield Fence(qubits, item.name, item)
         elif whole and len(qubits) > 3 and (steps := whole(operation, qubits)):
@@ -109,7 +109,7 @@ def is_phase(gate: Controlled) -> bool:
     return abs(gate.low) < 1e-8
 
 
-def is_defined(operation: Operation) -> bool:
+def _is_defined(operation: Operation) -> bool:
     """Whether an operation is a circuit of others, with no classical bits of its own."""
     if isinstance(operation, AnnotatedOperation | Clifford):
         return True

@@ -10,18 +10,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import rustworkx
-from qiskit.circuit import (
-    CircuitInstruction,
-    ControlledGate,
-    Operation,
-    QuantumCircuit,
-)
-from qiskit.circuit.library import FullAdderGate, HalfAdderGate, PhaseGate, XGate
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.circuit.library import PhaseGate
 from qiskit.synthesis import synth_qft_full
 
 from qiskit_gms_plugin.algebra.additions import Addition, Additions, ControlledX, as_additions
-from qiskit_gms_plugin.device.definitions import STANDARD_GATES, expanded
-from qiskit_gms_plugin.device.instructions import is_library_operation
+from qiskit_gms_plugin.compiler.controlled_x import with_x_gates_exposed, x_gates
 from qiskit_gms_plugin.device.native import operation_of
 
 # On fewer bits, no carry waits for another.
@@ -40,9 +34,7 @@ def in_fourier_basis(circuit: QuantumCircuit) -> QuantumCircuit | None:
     """The same operator with its additions as phases. None if it has none, or has control flow."""
     if all(len(item.qubits) < 3 or item.name == "barrier" for item in circuit.data):
         return None
-    opened = expanded(circuit, _stays_whole)
-    # These read classical bits that they do not list, so their order cannot be told.
-    if opened.has_control_flow_op() or "store" in opened.count_ops():
+    if _reads_clbits(circuit) or _reads_clbits(opened := with_x_gates_exposed(circuit)):
         return None
     writer = _Writer(opened.copy_empty_like())
     for index, stage in enumerate(_stages(opened)):
@@ -55,45 +47,9 @@ def in_fourier_basis(circuit: QuantumCircuit) -> QuantumCircuit | None:
     return writer.circuit if writer.has_added else None
 
 
-def _stays_whole(operation: Operation) -> bool:
-    if is_library_operation(operation) or getattr(operation, "definition", None) is None:
-        return True
-    return _x_gates(operation) is not None
-
-
-def _x_gates(operation: Operation) -> list[ControlledX] | None:
-    """An operation as controlled X gates on its own qubits. None if it holds any other gate."""
-    if isinstance(operation, XGate):
-        return [ControlledX((), 0, 0)]
-    if isinstance(operation, ControlledGate):
-        return _controlled(operation)
-    if is_library_operation(operation) and not isinstance(operation, HalfAdderGate | FullAdderGate):
-        return None
-    # Under a control, Qiskit would take such a gate for what its name says.
-    if operation.name in STANDARD_GATES:
-        return None
-    definition = getattr(operation, "definition", None)
-    if definition is None or definition.global_phase != 0:
-        return None
-    gates: list[ControlledX] = []
-    for item in definition.data:
-        if (own := _x_gates(operation_of(item))) is None:
-            return None
-        wires = [definition.find_bit(qubit).index for qubit in item.qubits]
-        gates += [gate.on(wires) for gate in own]
-    return gates
-
-
-def _controlled(gate: ControlledGate) -> list[ControlledX] | None:
-    count, base = gate.num_ctrl_qubits, _x_gates(gate.base_gate)
-    # Some of Qiskit's controlled gates have ancillas or several targets.
-    if base is None or gate.num_qubits != count + gate.base_gate.num_qubits:
-        return None
-    moved = (each.on(range(count, gate.num_qubits)) for each in base)
-    return [
-        ControlledX((*range(count), *controls), gate.ctrl_state | state << count, target)
-        for controls, state, target in moved
-    ]
+def _reads_clbits(circuit: QuantumCircuit) -> bool:
+    """Such instructions do not list all their bits, so their order cannot be told."""
+    return circuit.has_control_flow_op() or "store" in circuit.count_ops()
 
 
 def _stages(circuit: QuantumCircuit) -> list[list[_Step]]:
@@ -102,7 +58,7 @@ def _stages(circuit: QuantumCircuit) -> list[list[_Step]]:
     stages: list[list[_Step]] = []
     reached: dict[Any, int] = {}
     for item in circuit.data:
-        qubits, gates = [index[qubit] for qubit in item.qubits], _x_gates(operation_of(item))
+        qubits, gates = [index[qubit] for qubit in item.qubits], x_gates(operation_of(item))
         wires = [*qubits, *item.clbits]
         stage = max((reached.get(wire, 0) for wire in wires), default=0)
         if gates is None or len(qubits) > 1:

@@ -1,12 +1,15 @@
 """Additions that are spelled in controlled X gates."""
 
+import math
+
+import numpy as np
 import pytest
-from circuits import holding
+from circuits import holding, load
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import DEVICES, checked_gates, compile_for, gates
-from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import FullAdderGate, HalfAdderGate
+from qiskit import QuantumCircuit, qasm2, qasm3, transpile
+from qiskit.circuit.library import FullAdderGate, HalfAdderGate, MCPhaseGate
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import adder_ripple_c04
 
@@ -73,6 +76,22 @@ def test_a_walk_on_every_device(device):
 )
 def test_ripple_carry_adders(adder, bits):
     assert checked_gates(adder(bits)) <= 2 * bits + 1
+
+
+@pytest.mark.parametrize("exporter", [qasm2, qasm3])
+def test_a_walk_from_a_file_that_defines_its_own_mcx(exporter):
+    assert checked_gates(load(exporter.dumps(walk(5, 3)))) <= 2 * 4 + 3
+
+
+@pytest.mark.parametrize("angle", [math.pi, math.pi - 1e-4])
+def test_a_gate_that_is_nearly_an_mcx_stays_what_it_is(angle):
+    spelled = QuantumCircuit(4, global_phase=0.3)
+    spelled.h(3)
+    spelled.compose(MCPhaseGate(angle, 3).definition.decompose(reps=3), inplace=True)
+    spelled.h(3)
+    circuit = holding(spelled.to_gate()).compose(counter(3)).compose(walk(3, 2))
+    rewritten = in_fourier_basis(circuit)
+    np.testing.assert_allclose(Operator(rewritten).data, Operator(circuit).data, atol=1e-9)
 
 
 def test_a_measured_walk_on_a_wide_backend():

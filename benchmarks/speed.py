@@ -34,6 +34,8 @@ LARGE: dict[str, Callable[[], QuantumCircuit]] = {
 }
 # A coupling matrix takes hundreds of pulses for each layer.
 SHORTER_LENGTHS = {**dict.fromkeys(DEVICES, 4000), "chain": 1000}
+# More runs take longer, but one run's ratio to Qiskit varies by half.
+RUNS = 5
 
 
 def _peak() -> int:
@@ -47,8 +49,13 @@ def _large_row(name: str) -> list[object]:
     warm_up()
     circuit = LARGE[name]()
     mine, peak, theirs = ours(circuit, "programmable"), _peak(), qiskit_level_3(circuit)
-    ratio = f"{mine.seconds / theirs.seconds:.1f}x"
-    return [name, mine.gates, theirs.depth, f"{mine.seconds:.1f} s", ratio, f"{peak} MB"]
+    times = [(mine.seconds, theirs.seconds)] + [
+        (ours(circuit, "programmable").seconds, qiskit_level_3(circuit).seconds)
+        for _ in range(RUNS - 1)
+    ]
+    seconds, their_seconds = map(median, zip(*times, strict=True))
+    ratio = f"{seconds / their_seconds:.1f}x"
+    return [name, mine.gates, theirs.depth, f"{seconds:.1f} s", ratio, f"{peak} MB"]
 
 
 def _time_and_peak(device: str, length: int) -> tuple[float, int]:
